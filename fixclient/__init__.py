@@ -1,0 +1,1 @@
+"""An asyncio FIX client."""

@@ -1,0 +1,1 @@
+"""FIX as bytes: framing, checksums, tag=value fields and value formats. No I/O."""
