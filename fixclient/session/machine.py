@@ -1,0 +1,301 @@
+"""The session's life: logon, heartbeats and logout.
+
+Invariants:
+- A number is used once per epoch, and every numbered message is in the batch's records.
+- `next_in` passes a number only when that message was taken or the venue gap-filled it.
+- After `Ended`, nothing more is taken from or given to that link.
+
+    DOWN -> LOGGING_ON -> RECOVERING -> ACTIVE -> LOGGING_OUT (we asked)  -> DOWN
+                                               -> LOGGED_OUT (venue asked) -> DOWN
+"""
+
+from enum import Enum, auto
+from math import inf
+from time import gmtime, strftime
+
+from fixclient.errors import ConnectionFailed, FixError, LogonRejected, SessionError
+from fixclient.session.batch import (
+    Answered,
+    Batch,
+    Ended,
+    Irregular,
+    LoggedOn,
+    Now,
+    Recovered,
+    SequenceNumbers,
+)
+from fixclient.session.header import HeaderCheck, HeaderFault, reject_body
+from fixclient.session.receiver import NumberTooLow, Receiver
+from fixclient.session.rules import Numbering, SessionRules
+from fixclient.session.sender import Sender
+from fixclient.wire.fields import Frame, join_fields
+
+_LAG_WORTH_REPORTING = 1.0
+_SPARE_NUMBERS = 100
+
+
+class State(Enum):
+    DOWN = auto()
+    LOGGING_ON = auto()
+    RECOVERING = auto()
+    ACTIVE = auto()
+    LOGGING_OUT = auto()
+    LOGGED_OUT = auto()
+
+
+class Session:
+    def __init__(self, rules: SessionRules, numbers: SequenceNumbers) -> None:
+        self.state = State.DOWN
+        self.batch = Batch()
+        self.sender = Sender(rules, self.batch, numbers.epoch, numbers.next_out)
+        self.last_received = 0.0
+        self._rules = rules
+        self._receiver = Receiver(rules, self.batch, self.sender, numbers.next_in, self._on_admin)
+        self._headers = HeaderCheck(rules)
+        self._epoch_started = numbers.epoch_started
+        self._asked_for_reset = False
+        self._state_deadline = inf
+        self._silence_deadline = inf
+        self._probing = False
+        self._logout_cause: FixError | None = None
+
+    @property
+    def numbers(self) -> SequenceNumbers:
+        sender = self.sender
+        next_in = self._receiver.next_in
+        return SequenceNumbers(next_in, sender.next_out, sender.epoch, self._epoch_started)
+
+    @property
+    def logged_on(self) -> bool:
+        return self.state is State.ACTIVE or self.state is State.RECOVERING
+
+    def next_room(self) -> float:
+        """When `sender.send` may next be given an application message."""
+        return self.sender.next_room() if self.logged_on and self.sender.idle else inf
+
+    def deadline(self) -> float:
+        """When `tick` must next be called."""
+        if not self.logged_on:
+            return self._state_deadline
+        heartbeat = self.sender.last_sent + self._rules.heartbeat_interval
+        sending = heartbeat if self.sender.idle else inf
+        return min(sending, self._silence_deadline, self._receiver.deadline)
+
+    def open_epoch(self, now: Now, next_in: int = 1, next_out: int = 1) -> None:
+        """Renumber. Nothing from an earlier epoch is ever resent."""
+        self.sender.forget_link()
+        self.sender.epoch += 1
+        self.sender.next_out = next_out
+        self._receiver.next_in = next_in
+        self._receiver.gap = None
+        self._epoch_started = now.wall
+
+    def connected(self, now: Now, *, reset_due: bool = False) -> None:
+        rules = self._rules
+        if reset_due or rules.numbering is not Numbering.CONTINUE or not self.sender.epoch:
+            self.open_epoch(now)
+        self._asked_for_reset = rules.numbering is Numbering.RESET_FLAG or (
+            rules.flags_scheduled_reset and self._receiver.next_in == 1 and self.sender.epoch > 1
+        )
+        if self._asked_for_reset and self.sender.next_out > 1:
+            self.open_epoch(now)
+        self._logout_cause = None
+        self._enter(State.LOGGING_ON, now.monotonic + rules.logon_timeout)
+        self._send_logon(now)
+
+    def disconnected(self, cause: str) -> None:
+        if self.state is State.LOGGING_ON:
+            error = LogonRejected(
+                f"the venue did not answer the Logon: {cause}",
+                hint="Check the CompIDs, credentials and TLS setting, "
+                "and that no other client uses this session.",
+            )
+            self._end(error)
+        elif self.logged_on:
+            self._end(ConnectionFailed(f"the link was lost: {cause}"))
+        elif self.state is not State.DOWN:
+            self._end(self._logout_cause)
+
+    def logout(self, now: Now, cause: FixError | None = None) -> None:
+        if self.logged_on:
+            self._logout_cause = cause
+            self.sender.send_admin("5", b"", now)
+            self._enter(State.LOGGING_OUT, now.monotonic + self._rules.logout_timeout)
+        elif self.state in (State.LOGGING_ON, State.LOGGED_OUT):
+            self._end(cause)
+
+    def abort(self, error: FixError, now: Now, *, final: bool = False) -> None:
+        """Say why in a Logout, if there is room for one, and close at once."""
+        if self.state is State.DOWN:
+            return
+        self.sender.forget_link()
+        if self.logged_on or self.state is State.LOGGING_ON:
+            self.sender.send_admin("5", join_fields([(58, ascii(error.cause)[1:-1])]), now)
+        self._end(error, final=final)
+
+    def test_request(self, now: Now) -> str:
+        test_req_id = strftime("%H%M%S", gmtime(now.wall))
+        self.sender.send_admin("1", join_fields([(112, test_req_id)]), now)
+        return test_req_id
+
+    def receive(self, raw: bytes, now: Now) -> None:
+        if self.state is State.DOWN:
+            return
+        self.last_received = now.monotonic
+        self._silence_deadline = now.monotonic + self._rules.silence
+        self._probing = False
+        frame = Frame(raw)
+        try:
+            self._receive(frame, now)
+        except SessionError as error:
+            renumbers = self._rules.numbering is not Numbering.CONTINUE
+            self.abort(error, now, final=isinstance(error, NumberTooLow) and not renumbers)
+        if self.state is State.RECOVERING and self._receiver.gap is None:
+            self.state = State.ACTIVE
+            self.batch.events.append(Recovered())
+
+    def tick(self, now: Now) -> None:
+        self.sender.release_admin(now)
+        lag = now.monotonic - self.deadline()
+        if lag >= 0 and self.logged_on:
+            self._keep_alive(now, lag)
+        elif lag >= 0 and self.state is State.LOGGING_ON:
+            waited = self._rules.logon_timeout
+            hint = "Check the port, the CompIDs and the TLS setting."
+            self._end(ConnectionFailed(f"no answer to the Logon in {waited:g} s", hint=hint))
+        elif lag >= 0:
+            self._end(self._logout_cause)
+        limit = self._rules.max_number
+        highest = max(self._receiver.next_in, self.sender.next_out)
+        if limit and highest > limit - _SPARE_NUMBERS and self.logged_on:
+            self.logout(now, ConnectionFailed("the sequence numbers are running out"))
+
+    def _keep_alive(self, now: Now, lag: float) -> None:
+        if lag > _LAG_WORTH_REPORTING:
+            self.batch.events.append(Irregular(f"the event loop was blocked for {lag:.1f} s"))
+            # The venue's messages may be waiting unread, so it cannot be judged yet.
+            self._silence_deadline = max(self._silence_deadline, now.monotonic + 1)
+        if now.monotonic >= self._silence_deadline:
+            if self._probing:
+                silent = now.monotonic - self.last_received
+                self._end(ConnectionFailed(f"nothing heard from the venue for {silent:.0f} s"))
+                return
+            self._probing = True
+            self._silence_deadline = now.monotonic + self._rules.silence
+            self.test_request(now)
+        try:
+            self._receiver.tick(now)
+        except SessionError as error:
+            self.abort(error, now)
+            return
+        due = now.monotonic >= self.sender.last_sent + self._rules.heartbeat_interval
+        if due and self.sender.idle:
+            self.sender.send_admin("0", b"", now)
+
+    def _receive(self, frame: Frame, now: Now) -> None:
+        number = frame.number(34)
+        if self.state is State.LOGGING_ON and frame.msg_type == "5":
+            self._on_refusal(frame, number, now)
+            return
+        if number is None:
+            raise SessionError("MsgSeqNum(34) is missing or not a number")
+        if fault := self._header_fault(frame, now):
+            # The number stays untaken, so the message comes again once the fault is mended.
+            if fault.tag and fault.reason and self.logged_on:
+                body = reject_body(self._rules, frame, ascii(fault.text), fault.tag, fault.reason)
+                self.sender.send_admin("3", body, now)
+            raise SessionError(fault.text, hint=fault.hint)
+        if self.state is State.LOGGING_ON:
+            self._on_logon(frame, number, now)
+            return
+        if frame.msg_type == "A" and frame.get(141) == "Y" and number == 1 and self.logged_on:
+            self.open_epoch(now)
+            self._asked_for_reset = True
+            self._send_logon(now)
+        self._receiver.receive(frame, number, now)
+
+    def _header_fault(self, frame: Frame, now: Now) -> HeaderFault | None:
+        try:
+            return self._headers.identity_fault(frame) or self._headers.clock_fault(frame, now.wall)
+        except ValueError:
+            text = f"SendingTime(52) of message {frame.number(34)} is missing or malformed"
+            self.batch.events.append(Irregular(text))
+            return None
+
+    def _send_logon(self, now: Now) -> None:
+        body = self._rules.logon_body(self.sender.next_out, self.sender.stamp(now))
+        if self._asked_for_reset:
+            body += b"141=Y\x01"
+        if self._rules.sends_next_expected:
+            body += b"789=%d\x01" % self._receiver.next_in
+        self.sender.send("A", body, now)
+
+    def _on_refusal(self, logout: Frame, number: int | None, now: Now) -> None:
+        if number == self._receiver.next_in and not self._headers.identity_fault(logout):
+            self._receiver.receive(logout, self._receiver.next_in, now)
+        refusal = self._rules.read_refusal(logout)
+        self._end(refusal.error, final=refusal.final)
+
+    def _on_logon(self, logon: Frame, number: int, now: Now) -> None:
+        if logon.msg_type != "A":
+            detail = f" ({text})" if (text := logon.get(58)) else ""
+            raise SessionError(f"expected a Logon, but MsgType(35) is {logon.msg_type}{detail}")
+        if self._rules.numbering is Numbering.PER_CONNECTION:
+            self._receiver.next_in = number
+        elif logon.get(141) == "Y" and not self._asked_for_reset and self._receiver.next_in > 1:
+            # Our Logon counts as number 1. If the venue disagrees, it asks and gets a gap fill.
+            self.open_epoch(now, next_out=2)
+        if number < self._receiver.next_in:
+            raise NumberTooLow(self._receiver.next_in, number)
+        self._enter(State.RECOVERING, inf)
+        self.batch.events.append(LoggedOn(logon))
+        expected = logon.number(789) if self._rules.sends_next_expected else None
+        if expected:
+            if expected > self.sender.next_out:
+                raise SessionError(
+                    f"NextExpectedMsgSeqNum(789) is {expected}, "
+                    f"but our next number is {self.sender.next_out}",
+                    hint="Use the journal this session last ran with, "
+                    "or call set_sequence_numbers().",
+                )
+            self.sender.start_replay(expected, self.sender.next_out)
+        self._receiver.receive(logon, number, now, replay_promised=bool(expected))
+
+    def _on_admin(self, frame: Frame, now: Now) -> None:
+        test_req_id = frame.get(112)
+        match frame.msg_type:
+            case "0" if test_req_id:
+                self.batch.events.append(Answered(test_req_id))
+            case "1" if self.logged_on:
+                body = join_fields([(112, test_req_id)] if test_req_id else [])
+                self.sender.send_admin("0", body, now)
+            case "2":
+                self._on_resend_request(frame, now)
+            case "5" if self.state is State.LOGGING_OUT:
+                self._end(self._logout_cause)
+            case "5" if self.logged_on:
+                reason = frame.get(58) or "no reason given"
+                self._logout_cause = ConnectionFailed(f"the venue logged out: {reason}")
+                self.sender.send_admin("5", b"", now)
+                self._enter(State.LOGGED_OUT, now.monotonic + self._rules.logout_timeout)
+
+    def _on_resend_request(self, frame: Frame, now: Now) -> None:
+        first, last = frame.number(7), frame.number(16)
+        if first is None or last is None or 0 < last < first:
+            tag = 7 if first is None else 16
+            text = "BeginSeqNo(7) and EndSeqNo(16) do not give a range"
+            reason = 1 if frame.get(tag) is None else 5
+            self.sender.send_admin("3", reject_body(self._rules, frame, text, tag, reason), now)
+            return
+        to_the_end = last in (0, self._rules.end_of_range)
+        self.sender.start_replay(max(first, 1), self.sender.next_out if to_the_end else last)
+
+    def _enter(self, state: State, deadline: float) -> None:
+        self.state = state
+        self._state_deadline = deadline
+
+    def _end(self, error: FixError | None, *, final: bool = False) -> None:
+        self._enter(State.DOWN, inf)
+        self.sender.forget_link()
+        self._receiver.gap = None
+        self.batch.events.append(Ended(error, final))
