@@ -1,0 +1,1 @@
+"""Durable storage of one session's messages, sequence numbers, orders and fills."""

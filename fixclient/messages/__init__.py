@@ -1,0 +1,1 @@
+"""Typed messages: the pydantic base, and the tables that encode and decode it."""

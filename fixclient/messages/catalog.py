@@ -1,0 +1,44 @@
+"""A venue's models, found by MsgType(35)."""
+
+from collections.abc import Iterable
+
+from fixclient.messages.base import Message, UnknownMessage
+from fixclient.messages.decoder import decode_as
+from fixclient.messages.table import HEADER_TAGS
+from fixclient.wire.fields import Frame
+from fixclient.wire.framing import check_frame
+
+
+class Catalog:
+    def __init__(self, models: Iterable[type[Message]], header_tags: Iterable[int] = ()) -> None:
+        """Of two models for one message, the later counts."""
+        self._by_type: dict[tuple[str, str | None], type[Message]] = {}
+        self._subtype_tags: dict[str, int] = {}
+        for model in models:
+            self._by_type[model.msg_type, model.subtype[1] if model.subtype else None] = model
+            if model.subtype:
+                self._subtype_tags[model.msg_type] = model.subtype[0]
+        self._header_tags = HEADER_TAGS.union(header_tags, self._subtype_tags.values())
+
+    @property
+    def models(self) -> list[type[Message]]:
+        return list(self._by_type.values())
+
+    def decode(self, frame: bytes) -> Message:
+        """Read one whole frame. Raises MalformedMessage if its framing is wrong."""
+        frame = bytes(frame)
+        check_frame(frame)
+        return self.read(Frame(frame))
+
+    def read(self, frame: Frame) -> Message:
+        """Read a frame whose framing has been checked. It never raises."""
+        subtype_tag = self._subtype_tags.get(frame.msg_type)
+        subtype = frame.get(subtype_tag) if subtype_tag else None
+        model = self._by_type.get((frame.msg_type, subtype))
+        if model is not None:
+            return decode_as(model, frame.raw, self._header_tags)
+        message = UnknownMessage.model_construct()
+        kind = frame.msg_type if subtype is None else f"{frame.msg_type}, {subtype_tag}={subtype}"
+        object.__setattr__(message, "_raw", frame.raw)
+        object.__setattr__(message, "_problems", (f"unknown MsgType(35) {kind[:40]!r}",))
+        return message
