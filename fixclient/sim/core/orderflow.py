@@ -1,0 +1,308 @@
+"""Standard order entry: D, F and G in; ExecutionReports and OrderCancelRejects out.
+
+Reports are built in FIX 4.2's terms, as a dict by tag. A venue reshapes them in `_shape_report`,
+and brings its own rules through the `_refuse_*` hooks.
+"""
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+from itertools import count
+from typing import ClassVar, NamedTuple
+
+from fixclient.sim.core.dialect import Dialect
+from fixclient.sim.core.engine import ZERO, Order, Trade, opposite
+from fixclient.sim.core.market import Fill, Instrument, Number, to_size
+from fixclient.sim.core.session import Session
+from fixclient.sim.core.simulator import Simulator
+from fixclient.sim.core.tables import Message
+from fixclient.wire.values import format_decimal
+
+Report = dict[int, object]
+
+_MARKET = "1"
+_IOC, _FOK = "3", "4"
+_POST_ONLY = "6"
+
+
+class Refusal(NamedTuple):
+    """OrdRejReason(103) or CxlRejReason(102), and Text(58)."""
+
+    code: int
+    text: str
+
+
+class OrderFlowSimulator(Simulator):
+    # The tags an order remembers and its reports repeat, with the value that absence means.
+    _TERMS: ClassVar[dict[int, str | None]] = {1: None, 18: None, 40: None, 59: "0", 110: None}
+    # Those of them that a replace sets afresh.
+    _REPLACED_TERMS: ClassVar[frozenset[int]] = frozenset({18, 40, 59, 110})
+    _OTHER_ORDER_REASON: ClassVar[int] = 0
+    _OTHER_CANCEL_REASON: ClassVar[int] = 2
+    _DUPLICATE_CANCEL_REASON: ClassVar[int] = 2
+    _REPLACE_CHANGES_ORDER_ID: ClassVar[bool] = False
+
+    def __init__(
+        self,
+        host: str = "127.0.0.1",
+        port: int = 0,
+        *,
+        seed: int | None = None,
+        background: bool = False,
+        dialects: Sequence[Dialect],
+        instruments: Iterable[Instrument],
+    ) -> None:
+        super().__init__(
+            host, port, seed=seed, background=background, dialects=dialects, instruments=instruments
+        )
+        # Every ClOrdID seen, with the order it concerned.
+        self._by_cl_ord_id: dict[str, Order | None] = {}
+        self._exec_ids = count(1)
+        self._racing_fill: Decimal | None = None
+
+    def fill_during_next_request(self, quantity: Number) -> None:
+        """Fill an order while its next cancel or replace is pending."""
+        self._racing_fill = to_size(quantity)
+
+    # Hooks
+
+    def _refuse_order(self, order: Order, request: Message) -> Refusal | None:
+        if order.symbol not in self._market.instruments:
+            return Refusal(1, "Unknown symbol")
+        if order.symbol in self._market.paused:
+            return Refusal(2, "Exchange closed")
+        if order.quantity <= 0:
+            return Refusal(self._OTHER_ORDER_REASON, "Incorrect quantity")
+        return None
+
+    def _refuse_replace(self, order: Order, request: Message) -> Refusal | None:
+        if order.symbol in self._market.paused:
+            return Refusal(2, "Exchange closed")
+        quantity = Decimal(request.get(38, order.quantity))
+        if quantity <= 0 or quantity < order.filled_quantity:
+            return Refusal(self._OTHER_CANCEL_REASON, "OrderQty(38) is zero or below CumQty(14)")
+        return None
+
+    def _refuse_cancel(self, order: Order, request: Message) -> Refusal | None:
+        return None
+
+    def _shape_report(self, report: Report, order: Order, trade: Trade | None) -> None:
+        """Turn a standard report into the venue's own, in place."""
+
+    def _send_report(self, report: Report, order: Order) -> None:
+        self._session.send("8", report.items())
+
+    def _format_price(self, price: Decimal) -> str:
+        return format_decimal(price)
+
+    # Requests
+
+    def _on_message(self, session: Session, message: Message) -> None:
+        if message.msg_type not in ("D", "F", "G"):
+            self._reject_business(session, message, 3, "Unsupported message type")
+        elif (known := self._by_cl_ord_id.get(message[11])) and "Y" in (
+            message.get(97),
+            message.get(43),
+        ):
+            self._report_status(known, {11: message[11]})
+        elif message.msg_type == "D":
+            self._new_order(message)
+        else:
+            self._change_order(message)
+
+    def _reject_business(self, session: Session, message: Message, code: int, text: str) -> None:
+        session.violation(f"Message {message[34]} (35={message.msg_type}) rejected: {text}.")
+        reference = [(379, message[11])] if message.get(11) else []
+        session.send(
+            "j", [(45, message[34]), (372, message.msg_type), *reference, (380, code), (58, text)]
+        )
+
+    def _live_duplicate(self, request: Message) -> Order | None:
+        if request[11] in self._by_cl_ord_id and request.get(97) != "Y":
+            self._record.violation(f"ClOrdID(11) {request[11]} was used twice.")
+        known = self._by_cl_ord_id.setdefault(request[11], None)
+        return known if known and known.is_open else None
+
+    def _new_order(self, request: Message) -> None:
+        if live := self._live_duplicate(request):
+            self._report(live, "8", {11: request[11], 103: 6, 58: "Duplicate ClOrdID"})
+            return
+        quantity, price = Decimal(request.get(38, 0)), Decimal(request.get(44, 0))
+        order = Order("NONE", request[55], request[54], quantity, price, request[11])
+        self._set_terms(order, request, self._TERMS)
+        self._by_cl_ord_id[order.cl_ord_id] = order
+        refusal = self._refuse_order(order, request)
+        if refusal is None and self._market.reject_next:
+            refusal = Refusal(self._OTHER_ORDER_REASON, self._market.reject_next.pop(0))
+        if refusal:
+            order.is_open, order.status = False, "8"
+            self._report(order, "8", {103: refusal.code, 58: refusal.text})
+            return
+        order.order_id = self._market.new_order_id()
+        self._market.add(order)
+        self._price_market_order(order)
+        self._report(order, "0")
+        self._market.fill_if_commanded(order)
+        self._work(order)
+
+    def _set_terms(self, order: Order, request: Message, tags: Iterable[int]) -> None:
+        for tag in tags:
+            order.terms.pop(tag, None)
+            if (value := request.get(tag, self._TERMS.get(tag))) is not None:
+                order.terms[tag] = value
+
+    def _price_market_order(self, order: Order) -> None:
+        if order.terms.get(40) == _MARKET:
+            levels = self._engine.books[order.symbol].side(opposite(order.side)).levels()
+            order.price = levels[-1][0] if levels else self._market.instrument(order.symbol).price
+
+    def _work(self, order: Order) -> None:
+        """Trade, rest or cancel an accepted order, as its terms ask."""
+        if not order.is_open:
+            return
+        validity, engine = order.terms.get(59), self._engine
+        least = order.leaves_quantity if validity == _FOK else Decimal(order.terms.get(110, 0))
+        if _POST_ONLY in order.terms.get(18, "").split() and engine.can_trade(order, Decimal(1)):
+            self._cancel_order(order)
+        elif validity in (_IOC, _FOK) or order.terms.get(40) == _MARKET:
+            engine.lift(order)
+            if engine.can_trade(order, least):
+                engine.match(order)
+            if order.is_open:
+                self._cancel_order(order)
+        else:
+            self._market.enter(order)
+
+    def _change_order(self, request: Message) -> None:
+        order = self._by_cl_ord_id.get(request[41])
+        refusal = self._refuse_change(order, request)
+        if order and refusal is None and self._racing_fill:
+            size, self._racing_fill = min(self._racing_fill, order.leaves_quantity), None
+            order.status = "6" if request.msg_type == "F" else "E"
+            self._engine.fill(order, size, order.price)
+            order.status = _working_status(order)
+            refusal = self._refuse_for_state(order, request)
+        if order is None or refusal:
+            self._reject_change(order, request, refusal or Refusal(1, "Unknown order"))
+            return
+        self._by_cl_ord_id[request[11]] = order
+        order.cl_ord_id = request[11]
+        if request.msg_type == "F":
+            self._cancel_order(order, {41: request[41]})
+        else:
+            self._replace_order(order, request)
+
+    def _refuse_change(self, order: Order | None, request: Message) -> Refusal | None:
+        if self._live_duplicate(request):
+            return Refusal(self._DUPLICATE_CANCEL_REASON, "Duplicate ClOrdID")
+        if order is None or order.status == "8":
+            return Refusal(1, "Unknown order")
+        if order.is_open and order.cl_ord_id != request[41]:
+            if not self._session.faults.has_struck:
+                self._record.violation(f"OrigClOrdID(41) {request[41]} is not the order's latest.")
+            return Refusal(1, "OrigClOrdID(41) is not the order's latest ClOrdID")
+        if (request.get(54, order.side), request.get(55, order.symbol)) != (
+            order.side,
+            order.symbol,
+        ):
+            return self._forbid(self._OTHER_CANCEL_REASON, "Side and Symbol must match the order's")
+        return self._refuse_for_state(order, request)
+
+    def _refuse_for_state(self, order: Order, request: Message) -> Refusal | None:
+        if not order.is_open:
+            return Refusal(0, "Too late to cancel")
+        if request.msg_type == "F":
+            return self._refuse_cancel(order, request)
+        return self._refuse_replace(order, request)
+
+    def _forbid(self, code: int, text: str) -> Refusal:
+        """A refusal of something the specification forbids."""
+        self._record.violation(f"A request was refused: {text}.")
+        return Refusal(code, text)
+
+    def _replace_order(self, order: Order, request: Message) -> None:
+        quantity = Decimal(request.get(38, order.quantity))
+        self._engine.amend(order, quantity, Decimal(request.get(44, order.price)))
+        self._set_terms(order, request, self._REPLACED_TERMS)
+        if order.terms.get(40) == _MARKET:
+            self._engine.lift(order)
+            self._price_market_order(order)
+        if self._REPLACE_CHANGES_ORDER_ID:
+            order.order_id = self._market.new_order_id()
+            self._market.by_order_id[order.order_id] = order
+        order.status = _working_status(order) if order.filled_quantity else "5"
+        self._report(order, "5", {41: request[41]})
+        self._work(order)
+
+    def _cancel_order(self, order: Order, extra: Report | None = None) -> None:
+        self._engine.close(order)
+        order.status = "4"
+        self._report(order, "4", extra)
+
+    # Reports
+
+    def _reject_change(self, order: Order | None, request: Message, refusal: Refusal) -> None:
+        known = order if refusal.code != 1 else None
+        body: Report = {
+            37: known.order_id if known else "NONE",
+            11: request[11],
+            41: request[41],
+            39: known.status if known else "8",
+            434: 1 if request.msg_type == "F" else 2,
+            102: refusal.code,
+            58: refusal.text,
+        }
+        self._send_cancel_reject(body)
+
+    def _send_cancel_reject(self, body: Report) -> None:
+        self._session.send("9", body.items())
+
+    def _report_status(self, order: Order, extra: Report | None = None) -> None:
+        self._report(order, order.status, {20: "3", **(extra or {})})
+
+    def _on_unsolicited_cancel(self, order: Order) -> None:
+        self._cancel_order(order)
+
+    def _on_fill(self, order: Order, trade: Trade) -> None:
+        if order.status not in ("6", "E"):
+            order.status = _working_status(order)
+        exec_id = self._new_exec_id()
+        self._market.book_fill(
+            Fill(exec_id, order.order_id, order.symbol, order.side, trade.quantity, trade.price)
+        )
+        last: Report = {17: exec_id, 32: trade.quantity, 31: self._format_price(trade.price)}
+        self._report(order, _working_status(order), last, trade)
+
+    def _new_exec_id(self) -> str:
+        return f"E{next(self._exec_ids)}"
+
+    def _report(
+        self, order: Order, exec_type: str, extra: Report | None = None, trade: Trade | None = None
+    ) -> None:
+        extra = extra or {}
+        average = order.average_price
+        report: Report = {
+            37: order.order_id,
+            11: order.cl_ord_id,
+            17: extra.get(17) or self._new_exec_id(),
+            20: "0",
+            150: exec_type,
+            39: order.status,
+            55: order.symbol,
+            54: order.side,
+            38: order.quantity,
+            44: self._format_price(order.price),
+        }
+        if order.terms.get(40) == _MARKET:
+            del report[44]
+        report.update(order.terms)
+        report[151] = order.leaves_quantity
+        report[14] = order.filled_quantity
+        report[6] = format_decimal(round(average, 8).normalize() if average else ZERO)
+        report[60] = self._session.sender.timestamp()
+        report.update(extra)
+        self._shape_report(report, order, trade)
+        self._send_report(report, order)
+
+
+def _working_status(order: Order) -> str:
+    return "1" if order.is_open else "2"

@@ -1,0 +1,1 @@
+"""Osaka Digital Exchange's equities PTS (FIX 4.2)."""
