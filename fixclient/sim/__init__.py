@@ -2,5 +2,6 @@
 
 from fixclient.sim.core.simulator import Simulator
 from fixclient.sim.odx.simulator import OdxSimulator
+from fixclient.sim.trade24.simulator import Trade24Simulator
 
-__all__ = ["OdxSimulator", "Simulator"]
+__all__ = ["OdxSimulator", "Simulator", "Trade24Simulator"]

@@ -180,7 +180,8 @@ class Acceptor(ABC):
             (each for each in self._sessions if each.dialect.identifies(frame)), self._session
         )
         self._on_arrival(session, link.read_at)
-        session.receive(link, frame)
+        if link.is_open:
+            session.receive(link, frame)
 
     def _link_ended(self, link: Link) -> None:
         for session in self._sessions:

@@ -45,6 +45,10 @@ class Instrument:
     tick: Decimal
     lot: int
 
+    @property
+    def may_be_negative(self) -> bool:
+        return False
+
 
 @dataclass
 class Fill:
@@ -164,7 +168,7 @@ class Market:
             if wanted.pop((order.side, order.price), None) is None:
                 self.engine.close(order)
         for (side, price), size in wanted.items():
-            if price > 0 or instrument.price <= 0:
+            if price > 0 or instrument.may_be_negative:
                 self.enter(self.house_order(instrument.symbol, side, size, price))
 
     def _house_orders(self, symbol: str) -> list[Order]:
