@@ -34,6 +34,10 @@ _LAG_WORTH_REPORTING = 1.0
 _SPARE_NUMBERS = 100
 
 
+class LogonIgnored(LogonRejected):
+    """The venue closed the link without a word, which some do to refuse a Logon."""
+
+
 class State(Enum):
     DOWN = auto()
     LOGGING_ON = auto()
@@ -90,6 +94,13 @@ class Session:
         self._receiver.gap = None
         self._epoch_started = now.wall
 
+    def set_numbers(self, next_in: int, next_out: int, now: Now) -> None:
+        """Going forward keeps the epoch, so what we sent can still be resent."""
+        if self.sender.epoch and next_in >= self.numbers.next_in and next_out >= self.sender.next_out:
+            self._receiver.next_in, self.sender.next_out = next_in, next_out
+        else:
+            self.open_epoch(now, next_in, next_out)
+
     def connected(self, now: Now, *, reset_due: bool = False) -> None:
         rules = self._rules
         if reset_due or rules.numbering is not Numbering.CONTINUE or not self.sender.epoch:
@@ -105,7 +116,7 @@ class Session:
 
     def disconnected(self, cause: str) -> None:
         if self.state is State.LOGGING_ON:
-            error = LogonRejected(
+            error = LogonIgnored(
                 f"the venue did not answer the Logon: {cause}",
                 hint="Check the CompIDs, credentials and TLS setting, "
                 "and that no other client uses this session.",

@@ -1,0 +1,1 @@
+"""Order books. No I/O."""

@@ -1,0 +1,108 @@
+"""The orders in memory, and which of them a report is about.
+
+A finished order leaves memory after a day, or once FINISHED_KEPT others have finished since.
+"""
+
+from collections import OrderedDict, defaultdict
+from collections.abc import Iterator
+
+from fixclient.trading.fills import OrderFills
+from fixclient.trading.report import Report
+from fixclient.trading.state import LIVE, OrderState
+
+FINISHED_KEPT = 10_000
+FINISHED_KEPT_SECONDS = 86_400
+
+
+def cl_ord_id_reference(cl_ord_id: str) -> str:
+    return ascii(f"11={cl_ord_id}")[1:-1]
+
+
+def order_id_reference(order_id: str) -> str:
+    return ascii(f"37={order_id}")[1:-1]
+
+
+def references_in(report: Report) -> list[str]:
+    ids = (report.cl_ord_id, report.orig_cl_ord_id)
+    by_order_id = [order_id_reference(report.order_id)] if report.order_id else []
+    return [cl_ord_id_reference(known) for known in ids if known] + by_order_id
+
+
+def references_of(order: OrderState) -> list[str]:
+    by_order_id = [order_id_reference(order.order_id)] if order.order_id else []
+    return [cl_ord_id_reference(known) for known in order.cl_ord_ids] + by_order_id
+
+
+class OrderIndex:
+    def __init__(self, *, stable_order_ids: bool) -> None:
+        self.orders: dict[int, OrderState] = {}
+        self.fills: defaultdict[int, OrderFills] = defaultdict(OrderFills)
+        self._stable_order_ids = stable_order_ids
+        self._by_cl_ord_id: dict[str, int] = {}
+        self._by_order_id: dict[str, int] = {}
+        self._finished: OrderedDict[int, float] = OrderedDict()
+
+    def put(self, order: OrderState, wall: float) -> None:
+        key = order.key
+        before = self.orders.get(key)
+        self.orders[key] = order
+        if before is None or before.cl_ord_ids is not order.cl_ord_ids:
+            self._unlink(self._by_cl_ord_id, before.cl_ord_ids if before else (), key)
+            for cl_ord_id in order.cl_ord_ids:
+                self._link(self._by_cl_ord_id, cl_ord_id, order)
+        if order.order_id and (before is None or before.order_id != order.order_id):
+            self._unlink(self._by_order_id, (before.order_id,) if before else (), key)
+            self._link(self._by_order_id, order.order_id, order)
+        self._finished.pop(key, None)
+        if order.status not in LIVE:
+            self._finished[key] = wall
+
+    def by_cl_ord_id(self, cl_ord_id: str | None) -> OrderState | None:
+        key = self._by_cl_ord_id.get(cl_ord_id or "")
+        return None if key is None else self.orders[key]
+
+    def find(self, report: Report, wall: float) -> OrderState | None:
+        order = self.by_cl_ord_id(report.cl_ord_id) or self.by_cl_ord_id(report.orig_cl_ord_id)
+        if order and not (self._stable_order_ids and _has_other_order_id(order, report)):
+            return order
+        key = self._by_order_id.get(report.order_id or "")
+        if key is None:
+            return None
+        order = self.orders[key]
+        if order.status in LIVE or (report.trade and self._has_trade(key, report)):
+            return order
+        # Venues use OrderIDs again, so a finished order is matched by one only for a while.
+        recent = wall - order.updated < FINISHED_KEPT_SECONDS
+        return order if recent and (self._stable_order_ids or not report.cl_ord_id) else None
+
+    def evict(self, wall: float) -> Iterator[OrderState]:
+        while self._finished:
+            key, finished = next(iter(self._finished.items()))
+            if len(self._finished) <= FINISHED_KEPT and wall - finished < FINISHED_KEPT_SECONDS:
+                return
+            del self._finished[key]
+            self.fills.pop(key, None)
+            order = self.orders.pop(key)
+            self._unlink(self._by_cl_ord_id, order.cl_ord_ids, key)
+            self._unlink(self._by_order_id, (order.order_id,), key)
+            yield order
+
+    def _has_trade(self, key: int, report: Report) -> bool:
+        fills, trade = self.fills[key], report.trade
+        return trade is not None and (trade.trade_id in fills.seen or bool(fills.find(trade)))
+
+    def _link(self, index: dict[str, int], name: str, order: OrderState) -> None:
+        """Of two orders with one id, a live one is the one meant; failing that, the later."""
+        rival = self.orders[index[name]] if name in index else order
+        if (order.status in LIVE, order.key) >= (rival.status in LIVE, rival.key):
+            index[name] = order.key
+
+    @staticmethod
+    def _unlink(index: dict[str, int], names: tuple[str | None, ...], key: int) -> None:
+        for name in names:
+            if name and index.get(name) == key:
+                del index[name]
+
+
+def _has_other_order_id(order: OrderState, report: Report) -> bool:
+    return bool(order.order_id and report.order_id and order.order_id != report.order_id)
