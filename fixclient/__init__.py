@@ -1,1 +1,69 @@
-"""An asyncio FIX client."""
+"""An asyncio FIX client. Each venue's `Config`, `Client` and models are in `fixclient.venues`."""
+
+from fixclient.client.events import Anomaly, ClientStopped, Event, LinkDown, LinkUp, OrderChanged
+from fixclient.client.order import Order
+from fixclient.client.runner import run
+from fixclient.client.streams import Stream
+from fixclient.client.tls import Tls
+from fixclient.errors import (
+    ClientClosed,
+    ConfigError,
+    ConnectionFailed,
+    FixError,
+    InvalidMessage,
+    JournalError,
+    JournalLocked,
+    LogonRejected,
+    MalformedMessage,
+    NotSent,
+    OrderRejected,
+    OutcomeUnknown,
+    RequestRejected,
+    SessionError,
+    StreamOverflow,
+)
+from fixclient.marketdata.book import Book, Level
+from fixclient.messages.base import Group, Message, UnknownMessage
+from fixclient.messages.enums import Side
+from fixclient.messages.table import Tag
+from fixclient.session.schedule import Schedule
+from fixclient.trading.state import Fill, FillKind, OrderStatus
+
+__all__ = [
+    "Anomaly",
+    "Book",
+    "ClientClosed",
+    "ClientStopped",
+    "ConfigError",
+    "ConnectionFailed",
+    "Event",
+    "Fill",
+    "FillKind",
+    "FixError",
+    "Group",
+    "InvalidMessage",
+    "JournalError",
+    "JournalLocked",
+    "Level",
+    "LinkDown",
+    "LinkUp",
+    "LogonRejected",
+    "MalformedMessage",
+    "Message",
+    "NotSent",
+    "Order",
+    "OrderChanged",
+    "OrderRejected",
+    "OrderStatus",
+    "OutcomeUnknown",
+    "RequestRejected",
+    "Schedule",
+    "SessionError",
+    "Side",
+    "Stream",
+    "StreamOverflow",
+    "Tag",
+    "Tls",
+    "UnknownMessage",
+    "run",
+]

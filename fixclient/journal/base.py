@@ -8,6 +8,7 @@ from typing import ClassVar, NamedTuple
 from fixclient.session.batch import Record, SequenceNumbers
 
 SCHEMA_VERSION = 1
+REPORTS_KEPT = 100
 
 
 class StoredOrder(NamedTuple):

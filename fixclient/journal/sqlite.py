@@ -11,11 +11,10 @@ from typing import ClassVar
 
 from fixclient.errors import JournalError, JournalLocked
 from fixclient.journal import schema
-from fixclient.journal.base import Commit, Journal, Snapshot, StoredOrder
+from fixclient.journal.base import REPORTS_KEPT, Commit, Journal, Snapshot, StoredOrder
 from fixclient.journal.lock import try_lock
 from fixclient.session.batch import Record, SequenceNumbers
 
-REPORTS_KEPT = 100
 _DAY = 86_400
 
 

@@ -96,7 +96,11 @@ class Session:
 
     def set_numbers(self, next_in: int, next_out: int, now: Now) -> None:
         """Going forward keeps the epoch, so what we sent can still be resent."""
-        if self.sender.epoch and next_in >= self.numbers.next_in and next_out >= self.sender.next_out:
+        if (
+            self.sender.epoch
+            and next_in >= self.numbers.next_in
+            and next_out >= self.sender.next_out
+        ):
             self._receiver.next_in, self.sender.next_out = next_in, next_out
         else:
             self.open_epoch(now, next_in, next_out)

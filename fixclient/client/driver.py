@@ -1,0 +1,195 @@
+"""Commit, then write, then publish.
+
+The driver knows no socket and no event loop. Commands only queue; `step` alone changes state, so
+a journal that suspends cannot interleave two steps.
+"""
+
+from collections import deque
+from collections.abc import Callable, Mapping
+from functools import partial
+from math import inf
+
+from fixclient.client.notices import Loaded, Notice, Withheld
+from fixclient.client.outbox import Outbox, Request
+from fixclient.client.step import Step
+from fixclient.client.venue import Venue
+from fixclient.errors import FixError, JournalError, NotSent, SessionError
+from fixclient.journal.base import Commit, Journal
+from fixclient.session.batch import Ended, Irregular, Now, SequenceNumbers
+from fixclient.session.machine import Session
+from fixclient.trading.tracker import Tracker
+from fixclient.wire.framing import MAX_FRAME_SIZE, FrameReader, Garbled
+
+# Bounds one step, so that a burst of orders cannot hold up the event loop.
+_REQUESTS_PER_STEP = 500
+
+
+class Driver:
+    """Call `load` first, and again whenever `loaded` turns false."""
+
+    session: Session
+    tracker: Tracker
+
+    def __init__(
+        self,
+        venue: Venue,
+        journal: Journal,
+        *,
+        clock: Callable[[], Now],
+        write: Callable[[bytes], None],
+        publish: Callable[[list[Notice]], None],
+        request_timeout: float,
+        max_frame_size: int = MAX_FRAME_SIZE,
+    ) -> None:
+        self.loaded = False
+        self.writable = True
+        self.last_active = 0.0
+        self.outbox = Outbox(request_timeout)
+        self._venue = venue
+        self._journal = journal
+        self._clock = clock
+        self._write = write
+        self._publish = publish
+        self._request_timeout = request_timeout
+        self._max_frame_size = max_frame_size
+        self._reader = FrameReader(max_frame_size)
+        self._commands: deque[Callable[[Step, Now], object]] = deque()
+        self._committed = SequenceNumbers()
+
+    async def load(self) -> None:
+        snapshot = await self._journal.open()
+        self.session = Session(self._venue.rules, snapshot.numbers)
+        self.tracker = Tracker(
+            snapshot,
+            self._clock(),
+            timeout=self._request_timeout,
+            stable_order_ids=self._venue.reports.stable_order_ids,
+        )
+        self._committed, self.last_active = snapshot.numbers, snapshot.last_active
+        self.loaded = True
+        positions = dict(self.tracker.ledger.positions)
+        self._publish([Loaded(positions, snapshot.values, snapshot.last_fill_cursor)])
+
+    def connected(self, *, reset_due: bool = False) -> None:
+        def start(_: Step, now: Now) -> None:
+            self._reader = FrameReader(self._max_frame_size)
+            self.session.connected(now, reset_due=reset_due)
+
+        self._commands.append(start)
+
+    def received(self, data: bytes) -> None:
+        self._commands.append(partial(self._read, data))
+
+    def disconnected(self, cause: str) -> None:
+        self._commands.append(lambda *_: self.session.disconnected(cause))
+
+    def logout(self, cause: FixError | None = None) -> None:
+        self._commands.append(lambda _, now: self.session.logout(now, cause))
+
+    def test_request(self) -> None:
+        self._commands.append(
+            lambda _, now: self.session.logged_on and self.session.test_request(now)
+        )
+
+    def set_numbers(self, next_in: int, next_out: int) -> None:
+        self._commands.append(lambda _, now: self.session.set_numbers(next_in, next_out, now))
+
+    def store(self, values: Mapping[str, str]) -> None:
+        self._commands.append(lambda step, _: step.values.update(values))
+
+    def give_up_waiting(self) -> None:
+        self._commands.append(lambda _, now: self.tracker.give_up_all(now))
+
+    def submit(self, request: Request) -> None:
+        self.outbox.add(request, self._clock().monotonic)
+
+    def withdraw(self, request: Request) -> None:
+        if self.outbox.withdraw(request):
+            self._publish([Withheld(request, NotSent("it was withdrawn before it was sent"))])
+
+    def deadline(self) -> float:
+        """When `step` must next run."""
+        if self._commands or (self.outbox and not (self.loaded and self.session.logged_on)):
+            return -inf
+        if not self.loaded:
+            return inf
+        session = self.session
+        deadline = min(session.deadline(), self.tracker.deadline, self.outbox.deadline)
+        if self.writable:
+            deadline = min(deadline, session.sender.next_backlog_room())
+        return min(deadline, session.next_room()) if self.outbox and self.writable else deadline
+
+    async def step(self) -> None:
+        if not self.loaded:
+            self._commands.clear()
+            self._publish(self._withhold_all("the journal is not open"))
+            return
+        now = self._clock()
+        step = Step(self._venue, self._journal, self.session, self.tracker, now)
+        taken: list[Request] = []
+        try:
+            await self._work(step, taken, now)
+            commit = step.to_commit()
+            if self._has_news(commit):
+                await self._journal.commit(commit)
+                self._committed, self.last_active = commit.numbers, now.wall
+        except JournalError as error:
+            self._abandon(step, taken, error)
+            return
+        if frames := self.session.batch.frames:
+            data = b"".join(frames)
+            frames.clear()
+            self._write(data)
+            self.session.sender.written(self._clock().monotonic)
+        if step.notices:
+            self._publish(step.notices)
+
+    async def _work(self, step: Step, taken: list[Request], now: Now) -> None:
+        session, outbox = self.session, self.outbox
+        while self._commands:
+            self._commands.popleft()(step, now)
+        session.tick(now)
+        if self.writable and (page := session.sender.wanted(now)):
+            session.sender.replay(page, await self._journal.sent(session.sender.epoch, page), now)
+        await step.digest_session_events()
+        if outbox and not session.logged_on:
+            step.notices += self._withhold_all("the link is down")
+        for request in outbox.take_expired(now.monotonic):
+            cause = f"it waited {self._request_timeout:g} s for its turn on the link"
+            step.note(Withheld(request, NotSent(cause, hint="Send at a lower rate.")))
+        while outbox and self.writable and session.next_room() <= now.monotonic:
+            taken.append(outbox.take())
+            await step.send(taken[-1])
+            if len(taken) == _REQUESTS_PER_STEP:
+                break
+        self.tracker.tick(now)
+
+    def _read(self, data: bytes, _: Step, now: Now) -> None:
+        for item in self._reader.feed(data):
+            if isinstance(item, bytes):
+                self.session.receive(item, now)
+            elif isinstance(item, Garbled):
+                self.session.batch.events.append(Irregular(f"skipped garbled bytes: {item.reason}"))
+            else:
+                cause = f"a frame of {item.size} bytes is over the limit of {item.limit}"
+                hint = "If the venue means to send so much, raise max_frame_size."
+                self.session.abort(SessionError(cause, hint=hint), now)
+
+    def _has_news(self, commit: Commit) -> bool:
+        # Market data alone moves only next_in, which can wait for the next commit.
+        renumbered = commit.numbers != self._committed and not self.session.logged_on
+        return bool(
+            commit.messages or commit.orders or commit.values or commit.archived or renumbered
+        )
+
+    def _abandon(self, step: Step, taken: list[Request], error: JournalError) -> None:
+        """Memory is ahead of the journal, so none of it may be sent, shown or used again."""
+        self.loaded = False
+        self._commands.clear()
+        settled = [n for n in step.notices if isinstance(n, Withheld) and n.request not in taken]
+        cause = f"it could not be journalled: {error.cause}"
+        failed = [Withheld(request, NotSent(cause, hint=error.hint)) for request in taken]
+        self._publish([*settled, *failed, *self._withhold_all(cause), Ended(error)])
+
+    def _withhold_all(self, cause: str) -> list[Notice]:
+        return [Withheld(self.outbox.take(), NotSent(cause)) for _ in range(len(self.outbox))]

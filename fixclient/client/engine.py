@@ -1,0 +1,220 @@
+"""Keep one session connected, from `start` until `stop`."""
+
+import asyncio
+from collections.abc import Callable, Mapping
+from datetime import UTC, datetime
+from math import inf
+
+from fixclient.client.config import BaseConfig
+from fixclient.client.driver import Driver
+from fixclient.client.link import Link, open_link
+from fixclient.client.logs import MessageLog, session_logger
+from fixclient.client.notices import Connecting, Notice, Stopped, Unreachable
+from fixclient.client.outbox import Request
+from fixclient.client.pump import Pump, loop_clock
+from fixclient.client.retry import Retries
+from fixclient.client.tls import create_context
+from fixclient.client.venue import Venue
+from fixclient.errors import ConnectionFailed, FixError, JournalError
+from fixclient.journal.base import Journal
+from fixclient.session.batch import Ended, Recovered
+from fixclient.session.schedule import last_reset, window_at
+
+# A schedule follows the wall clock, which can step, so long waits look at it again.
+_SCHEDULE_POLL = 30.0
+
+
+class Engine:
+    def __init__(
+        self,
+        config: BaseConfig,
+        venue: Venue,
+        journal: Journal,
+        deliver: Callable[[list[Notice]], None],
+    ) -> None:
+        self._config = config
+        self._venue = venue
+        self._journal = journal
+        self._deliver = deliver
+        self._log = session_logger(config, venue)
+        self._message_log = MessageLog(self._log) if config.log_messages else None
+        self._tls = create_context(config.tls) if config.tls else None
+        self._loop = asyncio.get_running_loop()
+        self._clock = loop_clock(self._loop)
+        self.driver = Driver(
+            venue,
+            journal,
+            clock=self._clock,
+            write=self._write,
+            publish=self._publish,
+            request_timeout=config.request_timeout,
+            max_frame_size=config.max_frame_size,
+        )
+        self._pump = Pump(self.driver, immediate=journal.immediate, on_crash=self._on_crash)
+        self._retries = Retries(config, venue, inf)
+        self._link: Link | None = None
+        self._ended: asyncio.Future[Ended] | None = None
+        self._task: asyncio.Task[None] | None = None
+        self._stopping = False
+
+    async def open(self) -> None:
+        """Read the journal, as its writer."""
+        await self.driver.load()
+        await self.flush()
+
+    def start(self, *, wait: bool) -> None:
+        """Connect. Unless told to `wait`, stop if the first logon does not come in time."""
+        if not wait:
+            self._retries.give_up_at = self._clock().monotonic + self._config.connect_timeout
+        self._task = self._loop.create_task(self._stay_connected(), name="fixclient engine")
+
+    async def stop(self) -> None:
+        """Log out, and release the link and the journal even if cancelled."""
+        self._stopping = True
+        try:
+            if self._ended and not self._ended.done():
+                self.logout(None)
+                await asyncio.wait([self._ended], timeout=self._venue.rules.logout_timeout + 1)
+                await asyncio.sleep(0)  # lets the link start closing in good order
+        finally:
+            if self._task:
+                if self._link is None or not (self._ended and self._ended.done()):
+                    self._task.cancel()
+                await asyncio.wait([self._task])
+            self.driver.disconnected("the client closed")
+            self.driver.give_up_waiting()
+            await self._pump.stop()
+            await self._journal.close()
+
+    async def flush(self) -> None:
+        await self._pump.flush()
+
+    def submit(self, request: Request) -> None:
+        self.driver.submit(request)
+        self._pump.soon()
+
+    def withdraw(self, request: Request) -> None:
+        self.driver.withdraw(request)
+
+    def test_request(self) -> None:
+        self.driver.test_request()
+        self._pump.soon()
+
+    def store(self, values: Mapping[str, str]) -> None:
+        self.driver.store(values)
+        self._pump.soon()
+
+    def logout(self, cause: FixError | None) -> None:
+        """End this link. The engine connects again unless it is stopping."""
+        self._pump.now()  # what was submitted first goes first
+        self.driver.logout(cause)
+        self._pump.soon()
+
+    async def read_fills(self, after: int, limit: int) -> list[str]:
+        return await self._journal.fills(after, limit)
+
+    async def _stay_connected(self) -> None:
+        interval = self._venue.rules.min_connect_interval
+        # A restart must keep the venue's spacing too, so it counts from the journal's last write.
+        pause = min(interval, self.driver.last_active + interval - self._clock().wall)
+        while True:
+            await asyncio.sleep(max(pause, 0))
+            try:
+                ended = await self._attempt()
+            except (ConnectionFailed, JournalError) as error:
+                ended = Ended(error, final=isinstance(error, _OutsideSchedule))
+                self._deliver([Unreachable(error)])
+            if self._stopping:
+                return
+            backoff = self._retries.pause_after(ended, self._clock().monotonic)
+            if backoff is None:
+                self._deliver([Stopped(ended.error or ConnectionFailed("the session ended"))])
+                return
+            pause = max(backoff, interval)
+
+    async def _attempt(self) -> Ended:
+        closes = await self._wait_for_schedule()
+        if not self.driver.loaded:
+            await self.open()
+        config, address = self._config, self._retries.address
+        self._deliver([Connecting(address)])
+        server_name = config.tls.server_name if config.tls else None
+        link = await open_link(address, config.connect_timeout, self._tls, server_name)
+        self._link, self._ended = link, self._loop.create_future()
+        try:
+            self._begin_session(link)
+            while not self._ended.done():
+                left = closes - self._clock().wall
+                if left <= 0:
+                    self.logout(ConnectionFailed("the schedule has closed the session"))
+                poll = None if closes == inf or left <= 0 else min(left, _SCHEDULE_POLL)
+                await asyncio.wait([self._ended], timeout=poll)
+            return self._ended.result()
+        finally:
+            try:
+                await link.close()
+            finally:
+                self._link = None
+
+    def _begin_session(self, link: Link) -> None:
+        schedule, started = self._config.schedule, self.driver.session.numbers.epoch_started
+        reset_due = schedule is not None and started < last_reset(schedule, self._clock().wall)
+        if self._message_log:
+            self._message_log = MessageLog(self._log)
+        self.driver.writable = True
+        self.driver.connected(reset_due=reset_due)
+        link.attach(self._on_data, self._on_lost, self._on_writable)
+        self._pump.now()
+
+    async def _wait_for_schedule(self) -> float:
+        """Returns when the session closes, by the wall clock."""
+        schedule = self._config.schedule
+        while schedule:
+            now = self._clock()
+            opens, closes = window_at(schedule, now.wall)
+            if opens <= now.wall:
+                return closes
+            if now.monotonic + opens - now.wall > self._retries.give_up_at:
+                opening = datetime.fromtimestamp(opens, UTC)
+                raise _OutsideSchedule(
+                    f"the schedule opens at {opening:%a %d %b %H:%M} UTC",
+                    hint="Use `connect(wait=True)` to wait for it.",
+                )
+            await asyncio.sleep(min(opens - now.wall, _SCHEDULE_POLL))
+        return inf
+
+    def _on_data(self, data: bytes) -> None:
+        if self._message_log:
+            self._message_log.received(data)
+        self.driver.received(data)
+        self._pump.now()
+
+    def _on_lost(self, cause: str) -> None:
+        self.driver.disconnected(cause)
+        self._pump.now()
+
+    def _on_writable(self, writable: bool) -> None:
+        self.driver.writable = writable
+        self._pump.soon()
+
+    def _write(self, data: bytes) -> None:
+        if self._link:
+            self._link.write(data)
+        if self._message_log:
+            self._message_log.sent(data)
+
+    def _publish(self, notices: list[Notice]) -> None:
+        for notice in notices:
+            if isinstance(notice, Recovered):
+                self._retries.logged_on()
+            elif isinstance(notice, Ended) and self._ended and not self._ended.done():
+                self._ended.set_result(notice)
+        self._deliver(notices)
+
+    def _on_crash(self, error: Exception) -> None:
+        self._log.error("internal_error", exc_info=error)
+        self._publish([Ended(FixError(f"internal error: {type(error).__name__}"), final=True)])
+
+
+class _OutsideSchedule(ConnectionFailed):
+    pass

@@ -1,0 +1,104 @@
+"""How a venue writes orders, replaces and cancels."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from datetime import UTC, datetime
+from decimal import Decimal
+from typing import Any, ClassVar, NamedTuple
+
+from fixclient.errors import InvalidMessage
+from fixclient.messages.base import Message, given_fields
+from fixclient.messages.decoder import decode_as
+from fixclient.messages.enums import Side
+from fixclient.trading.ids import ClOrdIds
+from fixclient.trading.state import OrderState
+from fixclient.wire.fields import to_bytes
+
+Number = Decimal | int | str | float
+
+
+class Terms(NamedTuple):
+    symbol: str
+    side: Side | None
+    quantity: Decimal
+    price: Decimal | None
+
+
+class OrderForms(ABC):
+    """The client fills in what `defaults` gives, and the ClOrdID, where a model leaves them out."""
+
+    def __init__(self, account: str | None, ids: ClOrdIds | None = None) -> None:
+        self.account = account
+        self.ids = ids or ClOrdIds()
+
+    @abstractmethod
+    def limit_order(self, fields: Mapping[str, Any]) -> Message:
+        """A day limit order from `symbol`, `side`, `order_qty`, `price` and any other fields."""
+
+    @abstractmethod
+    def replace(self, order: OrderState, changes: Mapping[str, Any]) -> Message:
+        """`changes` are by field name."""
+
+    @abstractmethod
+    def cancel(self, order: OrderState) -> Message: ...
+
+    def is_new_order(self, message: Message) -> bool:
+        return message.msg_type == "D"
+
+    def is_cancel(self, message: Message) -> bool:
+        return message.msg_type == "F"
+
+    def terms(self, order: Message) -> Terms:
+        fields = order.__dict__
+        return Terms(fields["symbol"], fields["side"], fields["order_qty"], fields.get("price"))
+
+    def prepare(self, message: Message) -> Message:
+        """The message as it should go out. Raises InvalidMessage on a rule that needs context."""
+        return message
+
+    def defaults(self, message: Message) -> dict[str, Any]:
+        account = self.account if self.is_new_order(message) else None
+        return {"transact_time": datetime.now(UTC), "account": account}
+
+    def shown_price(self, symbol: str, price: Decimal | None) -> Decimal | None:
+        """A price as on the wire, in the units that the user works in."""
+        return price
+
+
+class StandardForms(OrderForms):
+    """Requests that name the order by OrigClOrdID, and replaces that repeat its terms."""
+
+    new_order_model: ClassVar[type[Message]]
+    replace_model: ClassVar[type[Message]]
+    cancel_model: ClassVar[type[Message]]
+    unchangeable: ClassVar[frozenset[str]] = frozenset({"symbol", "side", "orig_cl_ord_id"})
+
+    def limit_order(self, fields: Mapping[str, Any]) -> Message:
+        return self.new_order_model(**fields)
+
+    def replace(self, order: OrderState, changes: Mapping[str, Any]) -> Message:
+        if fixed := sorted(self.unchangeable.intersection(changes)):
+            raise InvalidMessage(f"a replace cannot change `{fixed[0]}`", hint="Place a new order.")
+        return self.replace_model(**{**self._carried(self.replace_model, order), **changes})
+
+    def cancel(self, order: OrderState) -> Message:
+        fields = self._carried(self.cancel_model, order)
+        fields.pop("text", None)
+        return self.cancel_model(**fields)
+
+    def _carried(self, model: type[Message], order: OrderState) -> dict[str, Any]:
+        fields = given_fields(decode_as(model, to_bytes(order.amended_terms or order.terms)))
+        current = {
+            "cl_ord_id": None,
+            "transact_time": None,
+            "orig_cl_ord_id": order.cl_ord_id,
+            "order_id": order.order_id,
+            "symbol": order.symbol,
+            "side": order.side,
+            "order_qty": order.quantity,
+        }
+        if "price" in fields:
+            current["price"] = order.price
+        return fields | {
+            name: value for name, value in current.items() if name in model.model_fields
+        }

@@ -1,0 +1,37 @@
+"""structlog loggers. The library never configures logging."""
+
+import structlog
+from structlog.typing import FilteringBoundLogger
+
+from fixclient.client.config import BaseConfig
+from fixclient.client.venue import Venue
+from fixclient.errors import printable
+from fixclient.wire.fields import SOH, mask_secrets, to_text
+from fixclient.wire.framing import FrameReader
+
+
+def session_logger(config: BaseConfig, venue: Venue) -> FilteringBoundLogger:
+    logger: FilteringBoundLogger = structlog.get_logger(
+        "fixclient", venue=config.venue, session=venue.session_name
+    )
+    return logger
+
+
+class MessageLog:
+    """Logs one connection's frames, with secrets masked."""
+
+    def __init__(self, logger: FilteringBoundLogger) -> None:
+        self._log = logger.bind()
+        self._inbound = FrameReader()
+
+    def received(self, data: bytes) -> None:
+        self._write("message_received", self._inbound, data)
+
+    def sent(self, data: bytes) -> None:
+        self._write("message_sent", FrameReader(), data)
+
+    def _write(self, event: str, reader: FrameReader, data: bytes) -> None:
+        for frame in reader.feed(data):
+            if isinstance(frame, bytes):
+                text = to_text(mask_secrets(frame)).replace(SOH, "|")
+                self._log.debug(event, message=printable(text))

@@ -1,0 +1,182 @@
+"""The live handle on one order."""
+
+import asyncio
+from collections import deque
+from decimal import Context, Decimal
+from typing import TYPE_CHECKING, Any, Self
+
+from fixclient.client.forms import Number
+from fixclient.client.outbox import Request
+from fixclient.client.streams import Signal
+from fixclient.errors import FixError, NotSent, OrderRejected, OutcomeUnknown
+from fixclient.journal.base import REPORTS_KEPT
+from fixclient.messages.base import Message
+from fixclient.messages.enums import Side
+from fixclient.trading.fills import OrderFills
+from fixclient.trading.state import EXACT, LIVE, ZERO, Fill, OrderState, OrderStatus
+
+if TYPE_CHECKING:
+    from fixclient.client.desk import Desk
+
+_AVERAGE = Context(prec=28)
+_UNACKNOWLEDGED: dict[OrderStatus, type[FixError]] = {
+    OrderStatus.REJECTED: OrderRejected,
+    OrderStatus.NOT_SENT: NotSent,
+    OrderStatus.UNKNOWN: OutcomeUnknown,
+}
+
+
+class Order:
+    """It shows only what is journalled, and stays current across reconnects."""
+
+    __slots__ = (
+        "__weakref__",
+        "_changed",
+        "_desk",
+        "_error",
+        "_fills",
+        "_reports",
+        "_request",
+        "_state",
+        "_turn",
+    )
+
+    def __init__(self, desk: "Desk", state: OrderState) -> None:
+        self._desk = desk
+        self._state = state
+        self._fills: list[Fill] = []
+        self._reports: list[bytes] = []
+        self._request: Request | None = None  # until it has a sequence number
+        self._error: FixError | None = None
+        self._changed = Signal()
+        self._turn: asyncio.Lock | None = None
+
+    def __repr__(self) -> str:
+        side = getattr(self.side, "name", self.side)
+        return (
+            f"<Order {self.cl_ord_id or self.order_id!r} {side} {self.quantity} {self.symbol!r} "
+            f"at {self.price}: {self.status}, {self.filled_quantity} filled>"
+        )
+
+    @property
+    def status(self) -> OrderStatus:
+        return self._state.status
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it may still trade. An order of unknown outcome counts as open."""
+        return self._state.status in LIVE
+
+    @property
+    def cl_ord_id(self) -> str | None:
+        """That of the last accepted replace, if any. None on another trader's shared order."""
+        return self._state.cl_ord_id
+
+    @property
+    def order_id(self) -> str | None:
+        return self._state.order_id
+
+    @property
+    def symbol(self) -> str:
+        return self._state.symbol
+
+    @property
+    def side(self) -> Side | None:
+        """None on an order whose legs each have their own."""
+        return self._state.side
+
+    @property
+    def account(self) -> str | None:
+        return self._state.account
+
+    @property
+    def quantity(self) -> Decimal:
+        return self._state.quantity
+
+    @property
+    def price(self) -> Decimal | None:
+        return self._desk.forms.shown_price(self.symbol, self._state.price)
+
+    @property
+    def filled_quantity(self) -> Decimal:
+        return self._state.filled_quantity
+
+    @property
+    def leaves_quantity(self) -> Decimal:
+        left = EXACT.subtract(self.quantity, self.filled_quantity)
+        return max(left, ZERO) if self.is_open else ZERO
+
+    @property
+    def reason(self) -> str | None:
+        """Why it ended, where the venue or the client said."""
+        return self._state.reason
+
+    @property
+    def fills(self) -> tuple[Fill, ...]:
+        """The fills that stand: none that was busted or corrected."""
+        return tuple(map(self._desk.shown_fill, OrderFills(self._fills).standing.values()))
+
+    @property
+    def average_price(self) -> Decimal | None:
+        """From the fills. None before the first, and for an order that trades by legs."""
+        value = quantity = ZERO
+        for fill in self.fills:
+            if fill.symbol != self.symbol or fill.price is None:
+                return None
+            value = EXACT.fma(fill.price, fill.quantity, value)
+            quantity = EXACT.add(quantity, fill.quantity)
+        return _AVERAGE.divide(value, quantity) if quantity else None
+
+    @property
+    def reports(self) -> tuple[Message, ...]:
+        """The venue's latest 100 reports on it, oldest first."""
+        return tuple(map(self._desk.read_report, deque(self._reports, REPORTS_KEPT)))
+
+    async def acknowledged(self) -> Self:
+        """Wait for the venue to accept it, or raise OrderRejected, NotSent or OutcomeUnknown.
+
+        Cancelling only stops the wait.
+        """
+        while self._state.status is OrderStatus.PENDING_NEW and self._error is None:
+            await self._changed.wait()
+        error = self._error
+        if error is None and (kind := _UNACKNOWLEDGED.get(self.status)):
+            error = kind(self.reason or f"order {self.cl_ord_id} is {self.status}")
+        if error:
+            raise self._as_mine(error)
+        return self
+
+    async def wait(self) -> Self:
+        """Wait until it can trade no more. Raises if the client stops first.
+
+        Cancelling only stops the wait.
+        """
+        while self.is_open:
+            self._desk.check_running()
+            await self._changed.wait()
+        return self
+
+    async def replace(
+        self, *, quantity: Number | None = None, price: Number | None = None, **fields: Any
+    ) -> None:
+        """Change it, and wait for the venue's answer. `quantity` includes what has filled.
+
+        `fields` are the other fields of the venue's replace message. Requests on one order go
+        out in turn. Cancelling withdraws the request if it is unsent, or else stops the wait.
+        """
+        terms = {"order_qty": quantity, "price": price}
+        await self._desk.amend(self, fields | {k: v for k, v in terms.items() if v is not None})
+
+    async def cancel(self) -> None:
+        """Cancel it, and wait for the venue's answer. One not yet sent is just withdrawn."""
+        await self._desk.amend(self, None)
+
+    def _as_mine(self, error: FixError) -> FixError:
+        if hasattr(error, "order"):
+            error.order = self
+        return error.with_traceback(None)
+
+    def _add_report(self, report: bytes) -> None:
+        self._reports.append(report)
+        if len(self._reports) > 2 * REPORTS_KEPT:
+            del self._reports[:REPORTS_KEPT]

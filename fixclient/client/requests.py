@@ -1,0 +1,149 @@
+"""Send messages for the front, and route the engine's notices to whoever is waiting."""
+
+import asyncio
+from collections import deque
+from collections.abc import AsyncIterator, Callable, Iterator, Mapping
+from contextlib import asynccontextmanager, contextmanager
+from typing import Any
+
+from fixclient.client.conversation import Conversation
+from fixclient.client.engine import Engine
+from fixclient.client.notices import Refused, Withheld, Written
+from fixclient.client.outbox import Request
+from fixclient.errors import FixError, InvalidMessage, NotSent, OutcomeUnknown, RequestRejected
+from fixclient.messages.base import Message, encode_body
+from fixclient.session.rules import ADMIN_TYPES, SessionRules
+from fixclient.trading.transitions import describe
+
+# More than any header that the session puts before a body.
+_HEADER_ALLOWANCE = 200
+
+
+def no_reply(_: Message) -> bool:
+    return False
+
+
+def request_rejected(name: str, code: str | None, text: str | None) -> RequestRejected:
+    cause = f"the venue rejected {name}: {describe(code, text)}"
+    return RequestRejected(cause, code=code, text=text)
+
+
+class Requests:
+    def __init__(self, rules: SessionRules, timeout: float) -> None:
+        self.engine: Engine | None = None
+        self.logged_on = False
+        self.timeout = timeout
+        self._rules = rules
+        self._open: list[Conversation] = []
+        self._round_trips: deque[Conversation] = deque()
+
+    def encode(self, message: Message, filled_in: Mapping[str, Any] | None = None) -> Request:
+        if not isinstance(message, Message):
+            raise InvalidMessage(
+                f"expected one of the venue's models, not {type(message).__name__}"
+            )
+        name = type(message).__name__
+        if message.msg_type in ADMIN_TYPES:
+            raise InvalidMessage(f"{name} is the session's to send")
+        body = encode_body(message, self._rules.timestamp_decimals, filled_in)
+        limit = self._rules.max_body_length
+        if limit and len(body) + _HEADER_ALLOWANCE > limit:
+            raise InvalidMessage(f"{name} is too long: BodyLength(9) is at most {limit}")
+        return Request(message.msg_type, body)
+
+    def live_engine(self) -> Engine:
+        if self.engine is None:
+            raise NotSent("the client is not connected", hint="Call `await client.connect()`.")
+        if not self.logged_on:
+            raise link_is_down()
+        return self.engine
+
+    @asynccontextmanager
+    async def ask(
+        self,
+        message: Message | Request,
+        is_reply: Callable[[Message], bool] = no_reply,
+        *,
+        name: str | None = None,
+    ) -> AsyncIterator[Conversation]:
+        """Send a request and collect its replies. Cancelling withdraws it, if it is unsent."""
+        request = message if isinstance(message, Request) else self.encode(message)
+        engine = self.live_engine()
+        name = name or type(message).__name__
+        with self._listening(Conversation(name, is_reply, self.timeout, request)) as conversation:
+            engine.submit(request)
+            try:
+                await conversation.until_written()
+            except asyncio.CancelledError:
+                engine.withdraw(request)
+                raise
+            yield conversation
+
+    async def follow(self, request: Request) -> None:
+        """Wait until a request that is already submitted has been written."""
+        with self._listening(Conversation("", no_reply, self.timeout, request)) as conversation:
+            await conversation.until_written()
+
+    def start_round_trip(self, conversation: Conversation) -> None:
+        """Follow a request with a TestRequest, whose answer shows that the venue has read it."""
+        if self.engine and self.logged_on:
+            self._round_trips.append(conversation)
+            self.engine.test_request()
+
+    async def ping(self) -> None:
+        self.live_engine()
+        with self._listening(Conversation("the TestRequest", no_reply, self.timeout)) as ping:
+            self.start_round_trip(ping)
+            await ping.until_round_trip()
+
+    @contextmanager
+    def _listening(self, conversation: Conversation) -> Iterator[Conversation]:
+        self._open.append(conversation)
+        try:
+            yield conversation
+        finally:
+            self._open.remove(conversation)
+
+    def on_message(self, message: Message) -> None:
+        for conversation in self._open:
+            if conversation.is_reply(message):
+                conversation.add(message)
+
+    def on_written(self, notice: Written) -> None:
+        for conversation in self._open:
+            if conversation.request is notice.request:
+                conversation.written(notice.number or 0)
+
+    def on_withheld(self, notice: Withheld) -> None:
+        for conversation in self._open:
+            if conversation.request is notice.request:
+                conversation.fail(notice.error)
+
+    def on_refused(self, notice: Refused) -> None:
+        for conversation in self._open:
+            if conversation.number == notice.number:
+                conversation.fail(request_rejected(conversation.name, notice.code, notice.text))
+
+    def on_answered(self) -> None:
+        if self._round_trips:
+            self._round_trips.popleft().round_trip_done()
+
+    def on_gap_filled(self) -> None:
+        """The Heartbeats that we await may have been skipped, so ask for each again."""
+        if self.engine:
+            for _ in self._round_trips:
+                self.engine.test_request()
+
+    def on_link_down(self, cause: FixError | None) -> None:
+        self.logged_on = False
+        self._round_trips.clear()
+        why = cause.cause if cause else "the client closed"
+        for conversation in self._open:
+            # One with no number yet hears from the engine whether it was sent.
+            if conversation.number is not None or conversation.request is None:
+                conversation.fail(OutcomeUnknown(f"{conversation.name} was cut short: {why}"))
+
+
+def link_is_down() -> NotSent:
+    hint = "Requests are never queued: make it again after `await client.wait_ready()`."
+    return NotSent("the link is down", hint=hint)
