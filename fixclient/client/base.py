@@ -39,7 +39,8 @@ class BaseClient(Generic[ConfigT]):
         self._journal = create_journal(config, venue.session_name)
         self._requests = Requests(venue.rules, config.request_timeout)
         self._subscriptions = Subscriptions(self._check_ready)
-        self._messages: Broadcast[Message] = Broadcast()
+        self._broadcasts: list[Broadcast[Any]] = []
+        self._messages: Broadcast[Message] = self._broadcast()
         self._events: Broadcast[Event] = Broadcast()
         self._address = Address(config.host, config.port)
         self._ready = False
@@ -61,6 +62,7 @@ class BaseClient(Generic[ConfigT]):
             batch.Recovered: self._on_recovered,
             batch.GapOpened: self._on_gap_opened,
             batch.GapFilled: self._on_gap_filled,
+            batch.Replayed: lambda _: self._requests.repeat_round_trips(),
             batch.Answered: lambda _: self._requests.on_answered(),
             batch.Irregular: lambda notice: self._report_anomaly(notice.text),
             batch.Ended: lambda notice: self._on_link_down(notice.error),
@@ -166,6 +168,11 @@ class BaseClient(Generic[ConfigT]):
     def _on_message(self, message: Message) -> None:
         """A venue's handling of each inbound message."""
 
+    def _broadcast(self) -> Broadcast[Any]:
+        """A source of streams that end when the client closes."""
+        self._broadcasts.append(Broadcast())
+        return self._broadcasts[-1]
+
     def _check_ready(self) -> None:
         self._requests.live_engine()
         if not self._ready:
@@ -212,7 +219,8 @@ class BaseClient(Generic[ConfigT]):
 
     def _on_closed(self) -> None:
         self._subscriptions.end(self._failure)
-        self._messages.end(self._failure)
+        for broadcast in self._broadcasts:
+            broadcast.end(self._failure)
         self._events.end()
 
     def _give_up(self, error: FixError) -> None:
@@ -247,7 +255,7 @@ class BaseClient(Generic[ConfigT]):
         self._log.warning("gap_opened", first=notice.first)
 
     def _on_gap_filled(self, notice: batch.GapFilled) -> None:
-        self._requests.on_gap_filled()
+        self._requests.repeat_round_trips()
 
     def _on_recovered(self, _: batch.Recovered) -> None:
         if not self._closing:

@@ -36,21 +36,20 @@ class Conversation:
             raise self._unanswered()
         return message
 
-    async def until_round_trip(self) -> None:
-        await self._wait(self._timeout)
-        if not self._round_trip_done:
-            raise self._error or self._unanswered()
-
     async def reply_within(self, seconds: float) -> Message | None:
-        """As `reply`, but None if the venue stays quiet, or once the round trip is done."""
-        if not self._replies:
-            await self._wait(seconds)
+        """As `reply`, but None if the venue stays quiet this long."""
+        await self._wait(seconds, lambda: False)
+        if self._error and not self._replies:
+            raise self._error
+        return self._replies.popleft() if self._replies else None
+
+    async def reply_or_round_trip(self) -> Message | None:
+        """As `reply`, but None once the venue has answered the TestRequest that followed."""
+        await self._wait(self._timeout, lambda: self._round_trip_done)
         if self._replies:
             return self._replies.popleft()
-        if self._round_trip_done:
-            self._round_trip_done = False
-        elif self._error:
-            raise self._error
+        if not self._round_trip_done:
+            raise self._error or self._unanswered()
         return None
 
     async def until_written(self) -> None:
@@ -68,17 +67,19 @@ class Conversation:
         self._changed.wake()
 
     def round_trip_done(self) -> None:
-        self._round_trip_done = True
+        self._round_trip_done = self._error is None
         self._changed.wake()
 
     def fail(self, error: FixError) -> None:
         self._error = self._error or error
         self._changed.wake()
 
-    async def _wait(self, seconds: float) -> None:
+    async def _wait(self, seconds: float, done: Callable[[], bool]) -> None:
+        if self._replies:
+            return
         with suppress(TimeoutError):
             async with asyncio.timeout(seconds):
-                while not (self._replies or self._error or self._round_trip_done):
+                while not (self._replies or self._error or done()):
                     await self._changed.wait()
 
     def _unanswered(self) -> OutcomeUnknown:

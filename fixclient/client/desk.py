@@ -128,6 +128,8 @@ class Desk:
         self._check_ready()
         state, forms = order._state, self.forms
         message = forms.cancel(state) if changes is None else forms.replace(state, changes)
+        if message is None:
+            return
         request, cl_ord_id = self.encode(message)
         if self.orders.get(cl_ord_id):
             raise already_used(cl_ord_id)

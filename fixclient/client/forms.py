@@ -36,8 +36,8 @@ class OrderForms(ABC):
         """A day limit order from `symbol`, `side`, `order_qty`, `price` and any other fields."""
 
     @abstractmethod
-    def replace(self, order: OrderState, changes: Mapping[str, Any]) -> Message:
-        """`changes` are by field name."""
+    def replace(self, order: OrderState, changes: Mapping[str, Any]) -> Message | None:
+        """`changes` are by field name. None means that the order already has those terms."""
 
     @abstractmethod
     def cancel(self, order: OrderState) -> Message: ...

@@ -94,7 +94,7 @@ class Requests:
         self.live_engine()
         with self._listening(Conversation("the TestRequest", no_reply, self.timeout)) as ping:
             self.start_round_trip(ping)
-            await ping.until_round_trip()
+            await ping.reply_or_round_trip()
 
     @contextmanager
     def _listening(self, conversation: Conversation) -> Iterator[Conversation]:
@@ -128,8 +128,8 @@ class Requests:
         if self._round_trips:
             self._round_trips.popleft().round_trip_done()
 
-    def on_gap_filled(self) -> None:
-        """The Heartbeats that we await may have been skipped, so ask for each again."""
+    def repeat_round_trips(self) -> None:
+        """A gap fill, in either direction, may have skipped a TestRequest or its answer."""
         if self.engine:
             for _ in self._round_trips:
                 self.engine.test_request()

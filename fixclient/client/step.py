@@ -114,7 +114,7 @@ class Step:
         order = index.find(report, now.wall)
         if order is None:
             await self._recall(references_in(report))
-            order = index.find(report, now.wall)
+            order = index.find(report, now.wall) or index.find_unacknowledged(report)
         frame = mask_secrets(delivered.frame.raw)
         return self._tracker.apply(order, report, frame, delivered.epoch, now)
 

@@ -1,6 +1,7 @@
 """A venue's models, found by MsgType(35)."""
 
 from collections.abc import Iterable
+from types import ModuleType
 
 from fixclient.messages.base import Message, UnknownMessage
 from fixclient.messages.decoder import decode_as
@@ -42,3 +43,16 @@ class Catalog:
         object.__setattr__(message, "_raw", frame.raw)
         object.__setattr__(message, "_problems", (f"unknown MsgType(35) {kind[:40]!r}",))
         return message
+
+
+def models_in(module: ModuleType) -> list[type[Message]]:
+    """The messages that a module defines, less its base classes."""
+    return [
+        model
+        for model in vars(module).values()
+        if isinstance(model, type)
+        and issubclass(model, Message)
+        and model.__module__ == module.__name__
+        and hasattr(model, "msg_type")
+        and (model.subtype or model.msg_type != "U")
+    ]

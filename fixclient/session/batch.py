@@ -66,6 +66,10 @@ class Skipped(NamedTuple):
     frame: Frame
 
 
+class Replayed(NamedTuple):
+    """We have served the venue's ResendRequest."""
+
+
 class Answered(NamedTuple):
     """A Heartbeat answered one of our TestRequests."""
 
@@ -92,6 +96,7 @@ SessionEvent = (
     | GapOpened
     | GapFilled
     | Skipped
+    | Replayed
     | Answered
     | Irregular
     | Ended

@@ -145,7 +145,8 @@ class Session:
             return
         self.sender.forget_link()
         if self.logged_on or self.state is State.LOGGING_ON:
-            self.sender.send_admin("5", join_fields([(58, ascii(error.cause)[1:-1])]), now)
+            text = [(58, ascii(error.cause)[1:-1])] if self._rules.logout_has_text else []
+            self.sender.send_admin("5", join_fields(text), now)
         self._end(error, final=final)
 
     def test_request(self, now: Now) -> str:

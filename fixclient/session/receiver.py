@@ -52,7 +52,6 @@ class Receiver:
             self._reset(frame, now)
         elif number == self.next_in:
             self._take(frame, now)
-            # Session messages act on arrival, so a held one must not act again.
             if frame.msg_type in ADMIN_TYPES:
                 self._on_admin(frame, now)
         elif number > self.next_in:
@@ -138,13 +137,16 @@ class Receiver:
         hole = is_possible_duplicate(frame) and gap.replay_has_a_hole(self.next_in)
         if hole or gap.is_unasked(self.next_in):
             self._ask(gap, now)
-        if frame.msg_type in ADMIN_TYPES and frame.msg_type != "2":
+        if frame.msg_type in ("1", "5"):
             self._on_admin(frame, now)
 
     def _advance(self, gap: Gap, now: Now) -> None:
         gap.take(self.next_in - 1)
         while frame := gap.take(self.next_in):
             self._take(frame, now)
+            # A Heartbeat vouches for all before it. The other session messages acted on arrival.
+            if frame.msg_type == "0":
+                self._on_admin(frame, now)
         gap.progressed(now.monotonic)
         if self.next_in > gap.highest:
             self.gap = None

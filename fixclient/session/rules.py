@@ -68,6 +68,7 @@ class SessionRules:
     # Given the Logon's MsgSeqNum and SendingTime, which a signature may cover.
     logon_body: Callable[[int, str], bytes] = field(repr=False)
     read_refusal: Callable[[Frame], Refusal] = read_refusal
+    logout_has_text: bool = True
     max_refused_logons: int | None = None
     numbering: Numbering = Numbering.CONTINUE
     flags_scheduled_reset: bool = False

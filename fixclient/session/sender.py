@@ -8,7 +8,7 @@ from collections import deque
 from collections.abc import Sequence
 from math import inf
 
-from fixclient.session.batch import Batch, Now, Record, Skipped
+from fixclient.session.batch import Batch, Now, Record, Replayed, Skipped
 from fixclient.session.rules import ADMIN_TYPES, SessionRules
 from fixclient.session.throttle import Throttle
 from fixclient.wire.fields import SOH, Frame, join_fields, mask_secrets, split_pieces, to_bytes
@@ -110,6 +110,8 @@ class Sender:
             self._emit(self._as_duplicate(frame, now), now)
             self._replay = self._replay[1:]
         self._gap_fill(page.stop, skipped, now)
+        if not self._replay:
+            self._batch.events.append(Replayed())
         self.release_admin(now)
 
     def _gap_fill(self, next_number: int, skipped: list[Frame], now: Now) -> bool:

@@ -75,6 +75,12 @@ class OrderIndex:
         recent = wall - order.updated < FINISHED_KEPT_SECONDS
         return order if recent and (self._stable_order_ids or not report.cl_ord_id) else None
 
+    def find_unacknowledged(self, report: Report) -> OrderState | None:
+        if report.fits is None:
+            return None
+        waiting = (o for o in self.orders.values() if o.order_id is None and o.status in LIVE)
+        return next(filter(report.fits, waiting), None)
+
     def evict(self, wall: float) -> Iterator[OrderState]:
         while self._finished:
             key, finished = next(iter(self._finished.items()))

@@ -1,5 +1,6 @@
 """A venue's report, put in the one form that the tracker reads."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Decimal
@@ -8,7 +9,7 @@ from typing import ClassVar
 
 from fixclient.messages.base import Message
 from fixclient.messages.enums import Side
-from fixclient.trading.state import OrderStatus
+from fixclient.trading.state import OrderState, OrderStatus
 
 
 class ReportKind(Enum):
@@ -60,6 +61,8 @@ class Report:
     text: str | None = None
     order_unknown: bool = False  # the venue says it has no such order
     possible_resend: bool = False
+    # For a report of ours that lacks its ClOrdID: whether it fits an unacknowledged order.
+    fits: Callable[[OrderState], bool] | None = None
 
 
 class DownloadComplete:

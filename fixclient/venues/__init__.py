@@ -1,0 +1,1 @@
+"""One package for each venue: its `Config`, `Client`, `decode`, models and enums."""
