@@ -1,7 +1,31 @@
 """Simulated venues, written from their specifications so that they catch a client's mistakes."""
 
-from fixclient.sim.core.simulator import Simulator
-from fixclient.sim.odx.simulator import OdxSimulator
-from fixclient.sim.trade24.simulator import Trade24Simulator
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-__all__ = ["OdxSimulator", "Simulator", "Trade24Simulator"]
+from fixclient.sim.core.simulator import Simulator
+
+if TYPE_CHECKING:
+    from fixclient.sim.aseanlink.simulator import AseanLinkSimulator
+    from fixclient.sim.odx.simulator import OdxSimulator
+    from fixclient.sim.trade24.simulator import Trade24Simulator
+
+__all__ = [
+    "AseanLinkSimulator",
+    "OdxSimulator",
+    "Simulator",
+    "Trade24Simulator",
+]
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> object:
+        """Import a venue's package when its simulator is first asked for."""
+        if name not in __all__:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        package = name.removesuffix("Simulator").lower()
+        return getattr(import_module(f"{__name__}.{package}.simulator"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -95,3 +95,25 @@ async def trade24_client(sim):
 
 def odx_order(cl_ord_id="A1", price="2490.0", quantity=100, extra=""):
     return f"35=D|11={cl_ord_id}|55=7203|54=1|38={quantity}|40=2|44={price}|60=NOW|{extra}"
+
+
+async def raw_client(sim, logon="35=A|98=0|108=30", *, number=1, settings=None, **connection):
+    """A client of whichever session the settings describe, logged on unless `logon` is None."""
+    settings = settings or sim.settings
+    loop = asyncio.get_running_loop()
+    _, client = await loop.create_connection(lambda: Raw(number), sim.host, sim.port, **connection)
+    client.begin_string = settings.get("begin_string", "FIXT.1.1").encode()
+    client.identity = f"49={settings['sender_comp_id']}|56={settings['target_comp_id']}"
+    client.time_decimals = 0 if client.begin_string < b"FIX.4.2" else 3
+    if logon:
+        assert (await client.ask(logon))[0].msg_type == "A", sim.violations
+    return client
+
+
+def picks(frames, *tags):
+    return [pick(frame, *tags) for frame in frames]
+
+
+# "secret" under the key "link-example-key", from `openssl enc -bf-ecb`.
+LINK_LOGON = "35=A|98=0|108=30|553=trader|554=6ead19da9af78d23|1137=9"
+LINK_ROUTE = "50=SNGD1012|57=BRKR2001"

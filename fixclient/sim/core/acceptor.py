@@ -3,6 +3,7 @@
 import asyncio
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
+from ssl import SSLContext
 from typing import Any, Self
 
 from fixclient.errors import ConnectionFailed
@@ -16,11 +17,17 @@ from fixclient.wire.fields import Frame
 
 
 class Acceptor(ABC):
-    """Serves one session for each dialect. The commands act on the first."""
+    """Serves one session for each dialect. The commands act on the first.
 
-    def __init__(self, host: str, port: int, dialects: Sequence[Dialect]) -> None:
+    With a server context in `ssl`, given here or set before `start`, connections use TLS.
+    """
+
+    def __init__(
+        self, host: str, port: int, dialects: Sequence[Dialect], ssl: SSLContext | None = None
+    ) -> None:
         self.host = host
         self.port = port
+        self.ssl = ssl
         self._record = Record()
         self._timers = Timers()
         owner = Owner(self._record, self._timers, self._on_logon, self._handle, self._on_disconnect)
@@ -36,7 +43,7 @@ class Acceptor(ABC):
             return
         try:
             self._server = await asyncio.get_running_loop().create_server(
-                self._new_link, self.host, self.port
+                self._new_link, self.host, self.port, ssl=self.ssl
             )
         except OSError as error:
             raise ConnectionFailed(f"cannot listen on {self.host}:{self.port}: {error}") from error

@@ -83,7 +83,7 @@ class Link(asyncio.Protocol):
         """Stop reading now, and close once all that was written has left."""
         self._flush()
         if not self._held:
-            self._transport.close()
+            self._close()
         self._end()
 
     def abort(self) -> None:
@@ -105,6 +105,11 @@ class Link(asyncio.Protocol):
         if self._held:
             self._release_timer = self._timers.start(self._held[0][0] - now(), self._release)
         elif not self.is_open:
+            self._close()
+
+    def _close(self) -> None:
+        # A TLS transport that is closed twice can no longer be aborted.
+        if not self._transport.is_closing():
             self._transport.close()
 
     def _put(self, data: bytes) -> None:

@@ -59,6 +59,7 @@ class Fill:
     quantity: Decimal
     price: Decimal
     is_busted: bool = False
+    match_id: str = ""
 
 
 class Market:

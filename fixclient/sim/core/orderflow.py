@@ -4,24 +4,24 @@ Reports are built in FIX 4.2's terms, as a dict by tag. A venue reshapes them in
 and brings its own rules through the `_refuse_*` hooks.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from decimal import Decimal
 from itertools import count
-from typing import ClassVar, NamedTuple
+from typing import ClassVar, NamedTuple, Unpack
 
-from fixclient.sim.core.dialect import Dialect
 from fixclient.sim.core.engine import ZERO, Order, Trade, opposite
-from fixclient.sim.core.market import Fill, Instrument, Number, to_size
+from fixclient.sim.core.market import Fill, Number, to_size
 from fixclient.sim.core.session import Session
-from fixclient.sim.core.simulator import Simulator
+from fixclient.sim.core.simulator import Setup, Simulator
 from fixclient.sim.core.tables import Message
 from fixclient.wire.values import format_decimal
 
 Report = dict[int, object]
 
-_MARKET = "1"
 _IOC, _FOK = "3", "4"
 _POST_ONLY = "6"
+# The statuses that a fill leaves alone: pending a change, or ended before it.
+_OUTRANK_FILLS = frozenset("6E34C")
 
 
 class Refusal(NamedTuple):
@@ -40,20 +40,14 @@ class OrderFlowSimulator(Simulator):
     _OTHER_CANCEL_REASON: ClassVar[int] = 2
     _DUPLICATE_CANCEL_REASON: ClassVar[int] = 2
     _REPLACE_CHANGES_ORDER_ID: ClassVar[bool] = False
+    # Whether a ClOrdID is let through again once its order has ended.
+    _FORGETS_CL_ORD_IDS: ClassVar[bool] = True
+    # The OrdTypes with no Price, and those of them that take any price.
+    _UNPRICED_TYPES: ClassVar[frozenset[str]] = frozenset("1")
+    _MARKET_TYPES: ClassVar[frozenset[str]] = frozenset("1")
 
-    def __init__(
-        self,
-        host: str = "127.0.0.1",
-        port: int = 0,
-        *,
-        seed: int | None = None,
-        background: bool = False,
-        dialects: Sequence[Dialect],
-        instruments: Iterable[Instrument],
-    ) -> None:
-        super().__init__(
-            host, port, seed=seed, background=background, dialects=dialects, instruments=instruments
-        )
+    def __init__(self, host: str = "127.0.0.1", port: int = 0, **setup: Unpack[Setup]) -> None:
+        super().__init__(host, port, **setup)
         # Every ClOrdID seen, with the order it concerned.
         self._by_cl_ord_id: dict[str, Order | None] = {}
         self._exec_ids = count(1)
@@ -68,14 +62,14 @@ class OrderFlowSimulator(Simulator):
     def _refuse_order(self, order: Order, request: Message) -> Refusal | None:
         if order.symbol not in self._market.instruments:
             return Refusal(1, "Unknown symbol")
-        if order.symbol in self._market.paused:
+        if self._is_closed(order.symbol):
             return Refusal(2, "Exchange closed")
         if order.quantity <= 0:
             return Refusal(self._OTHER_ORDER_REASON, "Incorrect quantity")
         return None
 
     def _refuse_replace(self, order: Order, request: Message) -> Refusal | None:
-        if order.symbol in self._market.paused:
+        if self._is_closed(order.symbol):
             return Refusal(2, "Exchange closed")
         quantity = Decimal(request.get(38, order.quantity))
         if quantity <= 0 or quantity < order.filled_quantity:
@@ -84,6 +78,25 @@ class OrderFlowSimulator(Simulator):
 
     def _refuse_cancel(self, order: Order, request: Message) -> Refusal | None:
         return None
+
+    def _is_closed(self, symbol: str) -> bool:
+        return symbol in self._market.paused
+
+    def _symbol(self, request: Message) -> str:
+        return request[55]
+
+    def _find_order(self, request: Message) -> Order | None:
+        return self._by_cl_ord_id.get(request[41])
+
+    def _describes(self, order: Order, request: Message) -> bool:
+        return (request[54], self._symbol(request)) == (order.side, order.symbol)
+
+    def _on_pending_change(self, order: Order, request: Message) -> None:
+        """A cancel or replace has passed its checks, and is yet to take effect."""
+
+    def _on_remainder(self, order: Order) -> None:
+        """A market order has taken all there is, and is not yet filled."""
+        self._cancel_order(order)
 
     def _shape_report(self, report: Report, order: Order, trade: Trade | None) -> None:
         """Turn a standard report into the venue's own, in place."""
@@ -116,21 +129,23 @@ class OrderFlowSimulator(Simulator):
             "j", [(45, message[34]), (372, message.msg_type), *reference, (380, code), (58, text)]
         )
 
-    def _live_duplicate(self, request: Message) -> Order | None:
-        if request[11] in self._by_cl_ord_id and request.get(97) != "Y":
+    def _is_duplicate(self, request: Message) -> bool:
+        is_seen = request[11] in self._by_cl_ord_id
+        if is_seen and "Y" not in (request.get(97), request.get(43)):
             self._record.violation(f"ClOrdID(11) {request[11]} was used twice.")
         known = self._by_cl_ord_id.setdefault(request[11], None)
-        return known if known and known.is_open else None
+        return bool(known and known.is_open) if self._FORGETS_CL_ORD_IDS else is_seen
 
     def _new_order(self, request: Message) -> None:
-        if live := self._live_duplicate(request):
-            self._report(live, "8", {11: request[11], 103: 6, 58: "Duplicate ClOrdID"})
+        duplicate = Refusal(6, "Duplicate ClOrdID") if self._is_duplicate(request) else None
+        if duplicate and (known := self._by_cl_ord_id[request[11]]):
+            self._report(known, "8", {11: request[11], 103: duplicate.code, 58: duplicate.text})
             return
         quantity, price = Decimal(request.get(38, 0)), Decimal(request.get(44, 0))
-        order = Order("NONE", request[55], request[54], quantity, price, request[11])
+        order = Order("NONE", self._symbol(request), request[54], quantity, price, request[11])
         self._set_terms(order, request, self._TERMS)
         self._by_cl_ord_id[order.cl_ord_id] = order
-        refusal = self._refuse_order(order, request)
+        refusal = duplicate or self._refuse_order(order, request)
         if refusal is None and self._market.reject_next:
             refusal = Refusal(self._OTHER_ORDER_REASON, self._market.reject_next.pop(0))
         if refusal:
@@ -140,6 +155,10 @@ class OrderFlowSimulator(Simulator):
         order.order_id = self._market.new_order_id()
         self._market.add(order)
         self._price_market_order(order)
+        self._acknowledge(order)
+
+    def _acknowledge(self, order: Order) -> None:
+        order.status = "0"
         self._report(order, "0")
         self._market.fill_if_commanded(order)
         self._work(order)
@@ -151,9 +170,16 @@ class OrderFlowSimulator(Simulator):
                 order.terms[tag] = value
 
     def _price_market_order(self, order: Order) -> None:
-        if order.terms.get(40) == _MARKET:
-            levels = self._engine.books[order.symbol].side(opposite(order.side)).levels()
-            order.price = levels[-1][0] if levels else self._market.instrument(order.symbol).price
+        """Give an unpriced order the other side's worst price, or else its own side's best."""
+        if order.terms.get(40) not in self._UNPRICED_TYPES:
+            return
+        self._engine.lift(order)
+        book = self._engine.books[order.symbol]
+        if order.terms[40] in self._MARKET_TYPES:
+            levels = book.side(opposite(order.side)).levels()
+        else:
+            levels = book.side(order.side).levels(1)
+        order.price = levels[-1][0] if levels else self._market.instrument(order.symbol).price
 
     def _work(self, order: Order) -> None:
         """Trade, rest or cancel an accepted order, as its terms ask."""
@@ -161,20 +187,26 @@ class OrderFlowSimulator(Simulator):
             return
         validity, engine = order.terms.get(59), self._engine
         least = order.leaves_quantity if validity == _FOK else Decimal(order.terms.get(110, 0))
-        if _POST_ONLY in order.terms.get(18, "").split() and engine.can_trade(order, Decimal(1)):
+        is_post_only = _POST_ONLY in order.terms.get(18, "").split()
+        crosses = engine.can_trade(order, min(order.leaves_quantity, Decimal(1)))
+        if crosses and (is_post_only or not engine.can_trade(order, least)):
             self._cancel_order(order)
-        elif validity in (_IOC, _FOK) or order.terms.get(40) == _MARKET:
+        elif validity in (_IOC, _FOK) or order.terms.get(40) in self._MARKET_TYPES:
             engine.lift(order)
-            if engine.can_trade(order, least):
+            if order.symbol not in self._market.paused and engine.can_trade(order, least):
                 engine.match(order)
-            if order.is_open:
+            if order.is_open and validity in (_IOC, _FOK):
                 self._cancel_order(order)
+            elif order.is_open:
+                self._on_remainder(order)
         else:
             self._market.enter(order)
 
     def _change_order(self, request: Message) -> None:
-        order = self._by_cl_ord_id.get(request[41])
+        order = self._find_order(request)
         refusal = self._refuse_change(order, request)
+        if order and refusal is None:
+            self._on_pending_change(order, request)
         if order and refusal is None and self._racing_fill:
             size, self._racing_fill = min(self._racing_fill, order.leaves_quantity), None
             order.status = "6" if request.msg_type == "F" else "E"
@@ -192,7 +224,7 @@ class OrderFlowSimulator(Simulator):
             self._replace_order(order, request)
 
     def _refuse_change(self, order: Order | None, request: Message) -> Refusal | None:
-        if self._live_duplicate(request):
+        if self._is_duplicate(request):
             return Refusal(self._DUPLICATE_CANCEL_REASON, "Duplicate ClOrdID")
         if order is None or order.status == "8":
             return Refusal(1, "Unknown order")
@@ -200,10 +232,7 @@ class OrderFlowSimulator(Simulator):
             if not self._session.faults.has_struck:
                 self._record.violation(f"OrigClOrdID(41) {request[41]} is not the order's latest.")
             return Refusal(1, "OrigClOrdID(41) is not the order's latest ClOrdID")
-        if (request.get(54, order.side), request.get(55, order.symbol)) != (
-            order.side,
-            order.symbol,
-        ):
+        if not self._describes(order, request):
             return self._forbid(self._OTHER_CANCEL_REASON, "Side and Symbol must match the order's")
         return self._refuse_for_state(order, request)
 
@@ -223,13 +252,14 @@ class OrderFlowSimulator(Simulator):
         quantity = Decimal(request.get(38, order.quantity))
         self._engine.amend(order, quantity, Decimal(request.get(44, order.price)))
         self._set_terms(order, request, self._REPLACED_TERMS)
-        if order.terms.get(40) == _MARKET:
-            self._engine.lift(order)
-            self._price_market_order(order)
+        self._price_market_order(order)
         if self._REPLACE_CHANGES_ORDER_ID:
             order.order_id = self._market.new_order_id()
             self._market.by_order_id[order.order_id] = order
-        order.status = _working_status(order) if order.filled_quantity else "5"
+        if order.filled_quantity:
+            order.status = _working_status(order)
+        else:
+            order.status = "5" if order.is_open else "4"
         self._report(order, "5", {41: request[41]})
         self._work(order)
 
@@ -263,12 +293,12 @@ class OrderFlowSimulator(Simulator):
         self._cancel_order(order)
 
     def _on_fill(self, order: Order, trade: Trade) -> None:
-        if order.status not in ("6", "E"):
+        if order.status not in _OUTRANK_FILLS:
             order.status = _working_status(order)
         exec_id = self._new_exec_id()
-        self._market.book_fill(
-            Fill(exec_id, order.order_id, order.symbol, order.side, trade.quantity, trade.price)
-        )
+        fill = Fill(exec_id, order.order_id, order.symbol, order.side, trade.quantity, trade.price)
+        fill.match_id = f"T{trade.match_id}"
+        self._market.book_fill(fill)
         last: Report = {17: exec_id, 32: trade.quantity, 31: self._format_price(trade.price)}
         self._report(order, _working_status(order), last, trade)
 
@@ -292,7 +322,7 @@ class OrderFlowSimulator(Simulator):
             38: order.quantity,
             44: self._format_price(order.price),
         }
-        if order.terms.get(40) == _MARKET:
+        if order.terms.get(40) in self._UNPRICED_TYPES:
             del report[44]
         report.update(order.terms)
         report[151] = order.leaves_quantity
@@ -305,4 +335,4 @@ class OrderFlowSimulator(Simulator):
 
 
 def _working_status(order: Order) -> str:
-    return "1" if order.is_open else "2"
+    return "1" if order.filled_quantity < order.quantity else "2"

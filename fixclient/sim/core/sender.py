@@ -39,6 +39,13 @@ class SessionRules:
     closes_after_logout: bool = True
     logout_timeout: float = 10.0
     max_clock_error: float = 120.0
+    # Whether EndSeqNo(16) 0 means "to the end" too, where `infinity` is another number.
+    accepts_zero_end: bool = False
+    # Whether a Logon's NextExpectedMsgSeqNum(789) takes the place of both ResendRequests.
+    honours_next_expected: bool = False
+    # How long a TestRequest may go unanswered. None is the dialect's patience.
+    test_request_timeout: float | None = None
+    logs_out_silent_client: bool = False
 
 
 class Sender:

@@ -77,6 +77,12 @@ class Session:
             self._wait_for_end(State.AWAITING_LOGOUT)
             self.send("5", fields)
 
+    def hang_up(self, text: str) -> None:
+        """Send a Logout, and close without waiting for its answer."""
+        if link := self.link:
+            self.send("5", [(58, text)])
+            link.finish()
+
     def reset_numbers(self) -> None:
         self.expected = 1
         self.sender.reset()
@@ -155,18 +161,34 @@ class Session:
         if number < self.expected:
             self._end(link, self._too_low(number))
             return
+        wanted = logon.frame.number(789) if self._rules.honours_next_expected else None
+        if wanted is not None and wanted > self.sender.next_number:
+            self._end(link, f"NextExpectedMsgSeqNum(789) is beyond {self.sender.next_number}")
+            return
         self.link, self.state = link, State.LOGGED_ON
         self._interval = self.dialect.heartbeat_interval(logon)
         self._heard_at = now()
         self._tested_at = self._last_beyond_gap = self._logout_number = None
-        self.send("A", self.dialect.accept_logon(logon))
-        if number > self.expected:
-            self._ask_for_resend(number)
-        else:
-            self.expected += 1
+        self._answer_logon(link, logon, number, wanted)
         if self.logged_on:
             self._keep_alive()
             self._owner.on_logon(self)
+
+    def _answer_logon(self, link: Link, logon: Message, number: int, wanted: int | None) -> None:
+        has_gap, reply = number > self.expected, self.dialect.accept_logon(logon)
+        if not has_gap:
+            self.expected += 1
+        if wanted is None:
+            self.send("A", reply)
+            if has_gap:
+                self._ask_for_resend(number)
+            return
+        reply_number = self.sender.next_number
+        self.send("A", [*reply, (789, self.expected)])
+        if has_gap:  # the reply has asked for what is missing
+            self._last_beyond_gap, self._asked_at = number, now()
+        if wanted < reply_number:
+            self.sender.resend(link, wanted, reply_number)
 
     # Sequence numbers
 
@@ -245,7 +267,8 @@ class Session:
 
     def _resend(self, link: Link, request: Message, first: int, last: int) -> None:
         newest = self.sender.next_number - 1
-        last = newest if last == self._rules.infinity else min(last, newest)
+        is_open_ended = last == self._rules.infinity or (not last and self._rules.accepts_zero_end)
+        last = newest if is_open_ended else min(last, newest)
         if self._rules.first_number <= first <= last:
             self.sender.resend(link, first, last)
             return
@@ -294,7 +317,7 @@ class Session:
         if at + _TIMER_SLACK >= self._patience_ends(patience):
             if self._tested_at is not None:
                 self._blame("The client went silent, and did not answer a TestRequest.")
-                self.link.abort()
+                self._give_up_on(self.link)
                 return
             self._tested_at = at
             self.send("1", [(112, self.dialect.test_req_id())])
@@ -305,7 +328,15 @@ class Session:
             self._timer = self._owner.timers.start(due - at, self._keep_alive)
 
     def _patience_ends(self, patience: float) -> float:
-        return (self._heard_at if self._tested_at is None else self._tested_at) + patience
+        if self._tested_at is None:
+            return self._heard_at + patience
+        return self._tested_at + (self._rules.test_request_timeout or patience)
+
+    def _give_up_on(self, link: Link) -> None:
+        if self._rules.logs_out_silent_client:
+            self.hang_up("No answer to the TestRequest")
+        else:
+            link.abort()
 
 
 def _text_of(problem: Problem | None) -> str | None:

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from decimal import Decimal
+from ssl import SSLContext
+from typing import NotRequired, TypedDict
 
 from fixclient.sim.core.acceptor import Acceptor
 from fixclient.sim.core.dialect import Dialect
@@ -11,6 +13,16 @@ from fixclient.sim.core.session import Session
 from fixclient.sim.core.tables import Message
 
 _BACKGROUND_STEP = 0.25
+
+
+class Setup(TypedDict):
+    """`Simulator`'s keyword arguments, for the classes that only pass them on."""
+
+    dialects: Sequence[Dialect]
+    instruments: Iterable[Instrument]
+    seed: NotRequired[int | None]
+    background: NotRequired[bool]
+    ssl: NotRequired[SSLContext | None]
 
 
 class Simulator(Acceptor):
@@ -28,10 +40,11 @@ class Simulator(Acceptor):
         *,
         seed: int | None = None,
         background: bool = False,
+        ssl: SSLContext | None = None,
         dialects: Sequence[Dialect],
         instruments: Iterable[Instrument],
     ) -> None:
-        super().__init__(host, port, dialects)
+        super().__init__(host, port, dialects, ssl)
         self._background = background
         self._changed: dict[str, None] = {}
         self._market = Market(instruments, seed, self._traded, self._book_changed)

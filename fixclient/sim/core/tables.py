@@ -7,7 +7,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from fixclient.wire.fields import NO_TAG, SECRET_TAGS, Field, Frame, split_fields
-from fixclient.wire.values import parse_timestamp
+from fixclient.wire.values import parse_date, parse_timestamp
 
 
 class Reason(IntEnum):
@@ -122,6 +122,17 @@ def decimal(name: str) -> Rule:
     return pattern(name, r"-?(\d{1,15}(\.\d{0,15})?|\.\d{1,15})", "a plain decimal number")
 
 
+def date(name: str) -> Rule:
+    def accepts(value: str) -> bool:
+        try:
+            parse_date(value)
+        except ValueError:
+            return False
+        return True
+
+    return Rule(name, accepts, "a date as YYYYMMDD")
+
+
 def timestamp(name: str, decimals: Collection[int] = (0, 3)) -> Rule:
     def accepts(value: str) -> bool:
         try:
@@ -139,12 +150,14 @@ class Table:
 
     `groups` maps a count's tag to its members, the leading one first; a group's members include
     those of the groups nested in it. A member that is required is required in each entry.
+    `tolerates` picks the unlisted tags that may come anywhere, even inside a group.
     """
 
     name: str
     rules: Mapping[int, Rule] = field(default_factory=dict)
     groups: Mapping[int, tuple[int, ...]] = field(default_factory=dict)
     allows_other_tags: bool = False
+    tolerates: Callable[[int], bool] = lambda tag: False
 
 
 _ENVELOPE = frozenset({8, 9, 35, 10})
@@ -160,7 +173,7 @@ def check(
     for tag, value in message.fields[3:-1]:
         rule = header.get(tag) or body.rules.get(tag)
         if rule is None:
-            problem = _check_unlisted(tag, body)
+            problem = _check_unlisted(tag, value, body)
         elif tag in seen and tag not in repeating:
             problem = Problem(Reason.REPEATED, tag, f"{rule.name}({tag}) appears twice")
         elif header_first and in_body and tag in header:
@@ -182,13 +195,15 @@ def missing(tag: int, name: str) -> Problem:
     return Problem(Reason.MISSING, tag, f"{name}({tag}) is missing")
 
 
-def _check_unlisted(tag: int, body: Table) -> Problem | None:
+def _check_unlisted(tag: int, value: str, body: Table) -> Problem | None:
     if tag == NO_TAG:
         return Problem(Reason.INVALID_TAG, None, "a field has no tag number")
     if tag in _ENVELOPE:
         return Problem(Reason.REPEATED, tag, f"tag {tag} appears twice")
     if body.allows_other_tags:
         return None
+    if body.tolerates(tag):
+        return None if value else Problem(Reason.EMPTY, tag, f"tag {tag} has no value")
     return Problem(Reason.NOT_FOR_THIS_TYPE, tag, f"tag {tag} is not part of {body.name}")
 
 
@@ -203,7 +218,7 @@ def _check_groups(message: Message, body: Table) -> Problem | None:
                 if not inside:
                     return Problem(Reason.GROUP_ORDER, tag, f"tag {tag} is out of place in {name}")
                 found[tag] += 1
-            else:
+            elif tag in body.rules or not body.tolerates(tag):
                 inside = False
             previous = tag
         if found[members[0]] != stated:
