@@ -112,11 +112,20 @@ class Message(_Fields):
     def _encoded(self) -> bytes:
         return join_fields([(35, self.msg_type)]) + encode_body(self)
 
+    def _body(self, decimals: int, filled_in: Mapping[str, Any] | None) -> bytes:
+        # One that was decoded leniently has not yet been held to the rules.
+        checked = type(self)(**given_fields(self)) if hasattr(self, "_raw") else self
+        body = encode_fields(checked, decimals, filled_in)
+        return join_fields([self.subtype]) + body if self.subtype else body
+
 
 class UnknownMessage(Message):
     """A message of a type that has no model. Read it with `get`."""
 
     msg_type: ClassVar[str] = ""
+
+    def _body(self, decimals: int, filled_in: Mapping[str, Any] | None) -> bytes:
+        raise InvalidMessage("a message with no model cannot be sent")
 
     def __repr_args__(self) -> list[tuple[str | None, Any]]:
         return [(None, Frame(getattr(self, "_raw", b"")))]
@@ -132,12 +141,7 @@ def encode_body(
     message: Message, decimals: int = 3, filled_in: Mapping[str, Any] | None = None
 ) -> bytes:
     """Everything between the standard header and the trailer."""
-    if isinstance(message, UnknownMessage):
-        raise InvalidMessage("a message with no model cannot be sent")
-    if hasattr(message, "_raw"):  # decoded leniently, so not yet held to the rules
-        message = type(message)(**given_fields(message))
-    body = encode_fields(message, decimals, filled_in)
-    return join_fields([message.subtype]) + body if message.subtype else body
+    return message._body(decimals, filled_in)
 
 
 def _explain(table: Table, error: ValidationError) -> InvalidMessage:
