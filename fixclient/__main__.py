@@ -1,0 +1,3 @@
+from fixclient.cli import main
+
+main()
