@@ -8,4 +8,9 @@ engine      price-time matching
 market      house liquidity, background trading, and the client's true orders and fills
 simulator   the listening socket and the commands
 orderflow   standard order entry: D, F and G in, ExecutionReports out
+triggers    orders that wait outside the book
+lifecycle   trade cancels, restatements and the end of the day
+versions    how the versions of FIX differ
+broker      order entry in any version, with status requests and routing
+feed        standard market data requests, over `depth` and `tape`
 """

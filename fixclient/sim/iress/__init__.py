@@ -1,0 +1,1 @@
+"""The IRESS FIX engine (FIX 4.0 to 4.2)."""
