@@ -7,13 +7,19 @@ from fixclient.sim.core.simulator import Simulator
 
 if TYPE_CHECKING:
     from fixclient.sim.aseanlink.simulator import AseanLinkSimulator
+    from fixclient.sim.asx24md.simulator import Asx24mdSimulator
+    from fixclient.sim.iress.simulator import IressSimulator
     from fixclient.sim.odx.simulator import OdxSimulator
+    from fixclient.sim.standard.simulator import StandardSimulator
     from fixclient.sim.trade24.simulator import Trade24Simulator
 
 __all__ = [
     "AseanLinkSimulator",
+    "Asx24mdSimulator",
+    "IressSimulator",
     "OdxSimulator",
     "Simulator",
+    "StandardSimulator",
     "Trade24Simulator",
 ]
 
