@@ -10,7 +10,7 @@ from fixclient.client import notices
 from fixclient.client.config import Address, BaseConfig
 from fixclient.client.engine import Engine
 from fixclient.client.events import Anomaly, ClientStopped, Event, LinkDown, LinkUp
-from fixclient.client.logs import session_logger
+from fixclient.client.logs import log_internal_error, session_logger
 from fixclient.client.requests import Requests, link_is_down
 from fixclient.client.stores import create_journal
 from fixclient.client.streams import DEFAULT_BUFFER, Broadcast, Signal, Stream
@@ -63,7 +63,7 @@ class BaseClient(Generic[ConfigT]):
             batch.GapOpened: self._on_gap_opened,
             batch.GapFilled: self._on_gap_filled,
             batch.Replayed: lambda _: self._requests.repeat_round_trips(),
-            batch.Answered: lambda _: self._requests.on_answered(),
+            batch.Answered: lambda notice: self._requests.on_answered(notice.token),
             batch.Irregular: lambda notice: self._report_anomaly(notice.text),
             batch.Ended: lambda notice: self._on_link_down(notice.error),
         }
@@ -143,10 +143,10 @@ class BaseClient(Generic[ConfigT]):
 
     async def sequence_numbers(self) -> NextNumbers:
         """The next MsgSeqNum expected from the venue, and the next that we will send."""
-        if self._requests.engine and self._requests.engine.driver.loaded:
-            return NextNumbers(*self._requests.engine.driver.session.numbers[:2])
+        if self._requests.engine:
+            return NextNumbers(*self._requests.engine.driver.numbers[:2])
         async with self._offline_engine() as engine:
-            return NextNumbers(*engine.driver.session.numbers[:2])
+            return NextNumbers(*engine.driver.numbers[:2])
 
     async def set_sequence_numbers(
         self, *, next_in: int | None = None, next_out: int | None = None
@@ -156,11 +156,13 @@ class BaseClient(Generic[ConfigT]):
             if number is not None and not (type(number) is int and 1 <= number < 10**18):
                 raise ConfigError(f"a sequence number is a whole number from 1, not {number!r}")
         async with self._offline_engine() as engine:
-            before = engine.driver.session.numbers
+            before = engine.driver.numbers
             engine.driver.set_numbers(next_in or before.next_in, next_out or before.next_out)
             await engine.flush()
             if not engine.driver.loaded:
-                raise JournalError("the journal could not store the new numbers")
+                raise engine.driver.failure or JournalError(
+                    "the journal could not store the new numbers"
+                )
 
     async def _synchronise(self) -> None:
         """A venue's work after each logon, before the client is ready."""
@@ -235,8 +237,8 @@ class BaseClient(Generic[ConfigT]):
             if handler := self._handlers.get(type(notice)):
                 try:
                     handler(notice)
-                except Exception:  # one bad message must not cost the rest of the batch
-                    self._log.exception("internal_error")
+                except Exception as error:  # one bad message must not cost the rest of the batch
+                    log_internal_error(self._log, error)
                     self._report_anomaly(f"internal error on a {type(notice).__name__} notice")
 
     def _on_received(self, notice: notices.Received) -> None:

@@ -42,6 +42,7 @@ class Driver:
         max_frame_size: int = MAX_FRAME_SIZE,
     ) -> None:
         self.loaded = False
+        self.failure: JournalError | None = None  # why it is no longer loaded
         self.writable = True
         self.last_active = 0.0
         self.outbox = Outbox(request_timeout)
@@ -55,6 +56,12 @@ class Driver:
         self._reader = FrameReader(max_frame_size)
         self._commands: deque[Callable[[Step, Now], object]] = deque()
         self._committed = SequenceNumbers()
+        self._unstored: dict[str, str] = {}  # outlives a failed commit
+        self._must_commit = False
+
+    @property
+    def numbers(self) -> SequenceNumbers:
+        return self.session.numbers if self.loaded else self._committed
 
     async def load(self) -> None:
         snapshot = await self._journal.open()
@@ -66,9 +73,10 @@ class Driver:
             stable_order_ids=self._venue.reports.stable_order_ids,
         )
         self._committed, self.last_active = snapshot.numbers, snapshot.last_active
-        self.loaded = True
+        self.loaded, self.failure = True, None
         positions = dict(self.tracker.ledger.positions)
-        self._publish([Loaded(positions, snapshot.values, snapshot.last_fill_cursor)])
+        values = snapshot.values | self._unstored
+        self._publish([Loaded(positions, values, snapshot.last_fill_cursor)])
 
     def connected(self, *, reset_due: bool = False) -> None:
         def start(_: Step, now: Now) -> None:
@@ -86,16 +94,20 @@ class Driver:
     def logout(self, cause: FixError | None = None) -> None:
         self._commands.append(lambda _, now: self.session.logout(now, cause))
 
-    def test_request(self) -> None:
+    def test_request(self, token: int = 0) -> None:
         self._commands.append(
-            lambda _, now: self.session.logged_on and self.session.test_request(now)
+            lambda _, now: self.session.logged_on and self.session.test_request(now, token)
         )
 
     def set_numbers(self, next_in: int, next_out: int) -> None:
         self._commands.append(lambda _, now: self.session.set_numbers(next_in, next_out, now))
 
     def store(self, values: Mapping[str, str]) -> None:
-        self._commands.append(lambda step, _: step.values.update(values))
+        self._unstored.update(values)
+
+    def mark_active(self) -> None:
+        """Have the next step journal the time, even if nothing else has happened."""
+        self._must_commit = True
 
     def give_up_waiting(self) -> None:
         self._commands.append(lambda _, now: self.tracker.give_up_all(now))
@@ -113,6 +125,8 @@ class Driver:
             return -inf
         if not self.loaded:
             return inf
+        if self._unstored or self._must_commit:
+            return -inf
         session = self.session
         deadline = min(session.deadline(), self.tracker.deadline, self.outbox.deadline)
         if self.writable:
@@ -127,15 +141,22 @@ class Driver:
         now = self._clock()
         step = Step(self._venue, self._journal, self.session, self.tracker, now)
         taken: list[Request] = []
+        step.values, self._unstored = self._unstored, {}
+        forced, self._must_commit = self._must_commit, False
         try:
             await self._work(step, taken, now)
             commit = step.to_commit()
-            if self._has_news(commit):
+            if forced or self._has_news(commit):
                 await self._journal.commit(commit)
                 self._committed, self.last_active = commit.numbers, now.wall
         except JournalError as error:
-            self._abandon(step, taken, error)
+            self.failure = error
+            cause = f"it could not be journalled: {error.cause}"
+            self._publish([*self._abandon(step, taken, cause, error.hint), Ended(error)])
             return
+        except Exception:
+            self._publish(self._abandon(step, taken, "the client met an internal error", None))
+            raise
         if frames := self.session.batch.frames:
             data = b"".join(frames)
             frames.clear()
@@ -182,14 +203,16 @@ class Driver:
             commit.messages or commit.orders or commit.values or commit.archived or renumbered
         )
 
-    def _abandon(self, step: Step, taken: list[Request], error: JournalError) -> None:
+    def _abandon(
+        self, step: Step, taken: list[Request], cause: str, hint: str | None
+    ) -> list[Notice]:
         """Memory is ahead of the journal, so none of it may be sent, shown or used again."""
         self.loaded = False
         self._commands.clear()
         settled = [n for n in step.notices if isinstance(n, Withheld) and n.request not in taken]
-        cause = f"it could not be journalled: {error.cause}"
-        failed = [Withheld(request, NotSent(cause, hint=error.hint)) for request in taken]
-        self._publish([*settled, *failed, *self._withhold_all(cause), Ended(error)])
+        failed = [Withheld(request, NotSent(cause, hint=hint)) for request in taken]
+        self._unstored = step.values | self._unstored
+        return [*settled, *failed, *self._withhold_all(cause)]
 
     def _withhold_all(self, cause: str) -> list[Notice]:
         return [Withheld(self.outbox.take(), NotSent(cause)) for _ in range(len(self.outbox))]

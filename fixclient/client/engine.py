@@ -8,7 +8,7 @@ from math import inf
 from fixclient.client.config import BaseConfig
 from fixclient.client.driver import Driver
 from fixclient.client.link import Link, open_link
-from fixclient.client.logs import MessageLog, session_logger
+from fixclient.client.logs import MessageLog, log_internal_error, session_logger
 from fixclient.client.notices import Connecting, Notice, Stopped, Unreachable
 from fixclient.client.outbox import Request
 from fixclient.client.pump import Pump, loop_clock
@@ -18,7 +18,7 @@ from fixclient.client.venue import Venue
 from fixclient.errors import ConnectionFailed, FixError, JournalError
 from fixclient.journal.base import Journal
 from fixclient.session.batch import Ended, Recovered
-from fixclient.session.schedule import last_reset, window_at
+from fixclient.session.schedule import last_reset, stays_open, window_at
 
 # A schedule follows the wall clock, which can step, so long waits look at it again.
 _SCHEDULE_POLL = 30.0
@@ -60,13 +60,17 @@ class Engine:
     async def open(self) -> None:
         """Read the journal, as its writer."""
         await self.driver.load()
+        if self._stopping:  # `stop` came while the journal was opening
+            await self._journal.close()
+            return
         await self.flush()
+        self._check_loaded()
 
     def start(self, *, wait: bool) -> None:
         """Connect. Unless told to `wait`, stop if the first logon does not come in time."""
         if not wait:
             self._retries.give_up_at = self._clock().monotonic + self._config.connect_timeout
-        self._task = self._loop.create_task(self._stay_connected(), name="fixclient engine")
+        self._task = self._loop.create_task(self._run(), name="fixclient engine")
 
     async def stop(self) -> None:
         """Log out, and release the link and the journal even if cancelled."""
@@ -96,8 +100,8 @@ class Engine:
     def withdraw(self, request: Request) -> None:
         self.driver.withdraw(request)
 
-    def test_request(self) -> None:
-        self.driver.test_request()
+    def test_request(self, token: int = 0) -> None:
+        self.driver.test_request(token)
         self._pump.soon()
 
     def store(self, values: Mapping[str, str]) -> None:
@@ -112,6 +116,17 @@ class Engine:
 
     async def read_fills(self, after: int, limit: int) -> list[str]:
         return await self._journal.fills(after, limit)
+
+    async def _run(self) -> None:
+        try:
+            await self._stay_connected()
+        except Exception as error:  # or whoever waits for the link would wait for ever
+            log_internal_error(self._log, error)
+            self._deliver([Stopped(_internal(error))])
+
+    def _check_loaded(self) -> None:
+        if not self.driver.loaded:
+            raise self.driver.failure or JournalError("the journal must be read again")
 
     async def _stay_connected(self) -> None:
         interval = self._venue.rules.min_connect_interval
@@ -136,14 +151,19 @@ class Engine:
         closes = await self._wait_for_schedule()
         if not self.driver.loaded:
             await self.open()
+        if self._venue.rules.min_connect_interval:
+            self.driver.mark_active()
+            await self.flush()
         config, address = self._config, self._retries.address
         self._deliver([Connecting(address)])
         server_name = config.tls.server_name if config.tls else None
         link = await open_link(address, config.connect_timeout, self._tls, server_name)
         self._link, self._ended = link, self._loop.create_future()
         try:
+            self._check_loaded()
             self._begin_session(link)
             while not self._ended.done():
+                closes = self._extended(closes)
                 left = closes - self._clock().wall
                 if left <= 0:
                     self.logout(ConnectionFailed("the schedule has closed the session"))
@@ -151,10 +171,19 @@ class Engine:
                 await asyncio.wait([self._ended], timeout=poll)
             return self._ended.result()
         finally:
+            self._ended.cancel()
             try:
                 await link.close()
             finally:
                 self._link = None
+
+    def _extended(self, closes: float) -> float:
+        """One window may open as another closes, which is no reason to log out."""
+        schedule, wall = self._config.schedule, self._clock().wall
+        since = self.driver.numbers.epoch_started
+        if schedule and wall >= closes and stays_open(schedule, since, wall):
+            return window_at(schedule, wall).closes
+        return closes
 
     def _begin_session(self, link: Link) -> None:
         schedule, started = self._config.schedule, self.driver.session.numbers.epoch_started
@@ -212,8 +241,12 @@ class Engine:
         self._deliver(notices)
 
     def _on_crash(self, error: Exception) -> None:
-        self._log.error("internal_error", exc_info=error)
-        self._publish([Ended(FixError(f"internal error: {type(error).__name__}"), final=True)])
+        log_internal_error(self._log, error)
+        self._publish([Ended(_internal(error), final=True)])
+
+
+def _internal(error: Exception) -> FixError:
+    return FixError(f"internal error: {type(error).__name__}", hint="The log has its traceback.")
 
 
 class _OutsideSchedule(ConnectionFailed):

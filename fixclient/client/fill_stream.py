@@ -4,7 +4,7 @@ from collections import deque
 from collections.abc import AsyncIterator, Awaitable, Callable
 
 from fixclient.client.streams import Signal
-from fixclient.errors import ClientClosed, FixError
+from fixclient.errors import ClientClosed, ConfigError, FixError
 from fixclient.trading.state import Fill, load_fill
 
 _RECENT = 1000
@@ -46,6 +46,8 @@ class FillFeed:
         self._changed.wake()
 
     def follow(self, after: int | None, show: Callable[[Fill], Fill]) -> AsyncIterator[Fill]:
+        if after is not None and not (type(after) is int and after >= 0):
+            raise ConfigError(f"`after` is a fill's cursor or 0, not {after!r}")
         return _Follower(self, self._last_cursor if after is None else after, show)
 
     async def _next_page(self, after: int | None, closings: int) -> list[Fill]:
@@ -53,6 +55,11 @@ class FillFeed:
             closed = self._closings > closings
             cursor = (self._first_new or 0) if after is None else after
             behind = (self._last_cursor or 0) - cursor
+            if behind < 0 and self._flowing:
+                raise ConfigError(
+                    f"`after` is {cursor}, but the journal's last fill is {self._last_cursor}",
+                    hint="A cursor belongs to one journal: check `store`, or use `after=0`.",
+                )
             if behind > 0 and (self._flowing or closed):
                 if behind <= len(self._recent):
                     return [self._recent[-back] for back in range(behind, 0, -1)]

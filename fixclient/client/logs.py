@@ -1,5 +1,7 @@
 """structlog loggers. The library never configures logging."""
 
+from traceback import format_exception
+
 import structlog
 from structlog.typing import FilteringBoundLogger
 
@@ -15,6 +17,11 @@ def session_logger(config: BaseConfig, venue: Venue) -> FilteringBoundLogger:
         "fixclient", venue=config.venue, session=venue.session_name
     )
     return logger
+
+
+def log_internal_error(logger: FilteringBoundLogger, error: Exception) -> None:
+    # As plain text: given the exception, structlog prints each frame's locals, secrets and all.
+    logger.error("internal_error", traceback="".join(format_exception(error)))
 
 
 class MessageLog:

@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import inf
 
 from fixclient.trading.state import OrderState, Pending
@@ -11,7 +11,7 @@ from fixclient.trading.state import OrderState, Pending
 @dataclass(slots=True, eq=False)
 class Request:
     msg_type: str
-    body: bytes
+    body: bytes = field(repr=False)  # it may hold a password
     urgent: bool = False  # a cancel: it overtakes the rest, and waits as long as it must
     order: OrderState | None = None  # the order that it places or amends
     pending: Pending | None = None

@@ -35,7 +35,8 @@ class Requests:
         self.timeout = timeout
         self._rules = rules
         self._open: list[Conversation] = []
-        self._round_trips: deque[Conversation] = deque()
+        self._round_trips: deque[tuple[int, Conversation]] = deque()
+        self._round_trips_started = 0
 
     def encode(self, message: Message, filled_in: Mapping[str, Any] | None = None) -> Request:
         if not isinstance(message, Message):
@@ -87,8 +88,9 @@ class Requests:
     def start_round_trip(self, conversation: Conversation) -> None:
         """Follow a request with a TestRequest, whose answer shows that the venue has read it."""
         if self.engine and self.logged_on:
-            self._round_trips.append(conversation)
-            self.engine.test_request()
+            self._round_trips_started += 1
+            self._round_trips.append((self._round_trips_started, conversation))
+            self.engine.test_request(self._round_trips_started)
 
     async def ping(self) -> None:
         self.live_engine()
@@ -124,15 +126,15 @@ class Requests:
             if conversation.number == notice.number:
                 conversation.fail(request_rejected(conversation.name, notice.code, notice.text))
 
-    def on_answered(self) -> None:
-        if self._round_trips:
-            self._round_trips.popleft().round_trip_done()
+    def on_answered(self, token: int) -> None:
+        """An answer vouches for the round trips begun before its TestRequest, and no later one."""
+        while self._round_trips and self._round_trips[0][0] <= token:
+            self._round_trips.popleft()[1].round_trip_done()
 
     def repeat_round_trips(self) -> None:
         """A gap fill, in either direction, may have skipped a TestRequest or its answer."""
-        if self.engine:
-            for _ in self._round_trips:
-                self.engine.test_request()
+        if self.engine and self._round_trips:
+            self.engine.test_request(self._round_trips_started)
 
     def on_link_down(self, cause: FixError | None) -> None:
         self.logged_on = False

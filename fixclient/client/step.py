@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fixclient.client.notices import Notice, Received, Refused, Withheld, Written
 from fixclient.client.outbox import Request
 from fixclient.client.venue import Venue
-from fixclient.errors import InvalidMessage
+from fixclient.errors import InvalidMessage, NotSent
 from fixclient.journal.base import Commit, Journal
 from fixclient.messages.admin import BusinessMessageReject, Reject
 from fixclient.messages.base import Message
@@ -55,6 +55,9 @@ class Step:
                 return
         elif order:
             order = self._tracker.index.orders.get(order.key)
+            if order is None:
+                self.note(Withheld(request, NotSent("the order finished before its turn came")))
+                return
         sender = self._session.sender
         number = sender.send(request.msg_type, request.body, self._now)
         key = None

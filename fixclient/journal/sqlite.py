@@ -1,6 +1,7 @@
 """The journal in a SQLite file, or in SQLite's memory."""
 
 import os
+import re
 import socket
 import sqlite3
 import time
@@ -14,8 +15,10 @@ from fixclient.journal import schema
 from fixclient.journal.base import REPORTS_KEPT, Commit, Journal, Snapshot, StoredOrder
 from fixclient.journal.lock import try_lock
 from fixclient.session.batch import Record, SequenceNumbers
+from fixclient.wire.fields import to_bytes, to_text
 
 _DAY = 86_400
+_SURROGATE = re.compile("[\udc80-\udcff]")
 
 
 class SqliteJournal(Journal):
@@ -46,17 +49,20 @@ class SqliteJournal(Journal):
         self._release()
 
     async def open(self) -> Snapshot:
-        if self._connection is None:
-            try:
-                self._connect()
-            except (sqlite3.Error, OSError, JournalError) as error:
-                self._release()
-                if isinstance(error, JournalError):
-                    raise
-                raise schema.explain(error, self._name) from error
-        with self._database() as database:
+        if self._connection:
+            with self._database() as database:
+                return self._snapshot(database)
+        try:
+            database = self._connect()
+            snapshot = self._snapshot(database)  # before any write, so damage is left as it is
+            self._claim(database)
             self._prune(database)
-            return self._snapshot(database)
+        except (sqlite3.Error, OSError, JournalError) as error:
+            self._release()
+            if isinstance(error, JournalError):
+                raise
+            raise schema.explain(error, self._name) from error
+        return snapshot
 
     async def commit(self, commit: Commit) -> None:
         session = self._id
@@ -74,8 +80,8 @@ class SqliteJournal(Journal):
             for statement, rows in (
                 ("REPLACE INTO orders VALUES (?, 0, ?, ?)", commit.orders.items()),
                 ("INSERT INTO fills VALUES (?, ?, ?, ?)", commit.fills),
-                ("REPLACE INTO positions VALUES (?, ?, ?)", commit.positions.items()),
-                ("REPLACE INTO session_values VALUES (?, ?, ?)", commit.values.items()),
+                ("REPLACE INTO positions VALUES (?, ?, ?)", _storable(commit.positions)),
+                ("REPLACE INTO session_values VALUES (?, ?, ?)", _storable(commit.values)),
             ):
                 if rows:
                     database.executemany(statement, [(session, *row) for row in rows])
@@ -128,7 +134,7 @@ class SqliteJournal(Journal):
         except sqlite3.Error as error:
             raise schema.explain(error, self._name) from error
 
-    def _connect(self) -> None:
+    def _connect(self) -> sqlite3.Connection:
         if self._path:
             schema.check_file(self._path)
             schema.create_private(self._path)
@@ -141,13 +147,23 @@ class SqliteJournal(Journal):
         database.execute(f"PRAGMA synchronous = {'FULL' if self._fsync else 'NORMAL'}")
         database.execute(f"PRAGMA fullfsync = {int(self._fsync)}")
         schema.create_tables(database, self._name)
+        self._id = self._session_id(database)
+        return database
+
+    def _session_id(self, database: sqlite3.Connection) -> int:
+        query = "SELECT id FROM sessions WHERE name = ?"
+        row = database.execute(query, (self._session,)).fetchone()
+        return int(row[0]) if row else 0
+
+    def _claim(self, database: sqlite3.Connection) -> None:
+        if self._path:
+            schema.make_private(self._path)
         database.execute(
             "INSERT INTO sessions (name, venue, owner) VALUES (?, ?, ?) "
             "ON CONFLICT (name) DO UPDATE SET owner = excluded.owner",
             (self._session, self._venue, f"process {os.getpid()} on {socket.gethostname()}"),
         )
-        query = "SELECT id FROM sessions WHERE name = ?"
-        (self._id,) = database.execute(query, (self._session,)).fetchone()
+        self._id = self._session_id(database)
 
     def _locked(self, path: Path) -> JournalLocked:
         with closing(schema.connect_read_only(path)) as database:
@@ -190,15 +206,19 @@ class SqliteJournal(Journal):
         *numbers, last_active = rows(
             "SELECT next_in, next_out, epoch, epoch_started, last_active "
             "FROM sessions WHERE id = :id"
-        ).fetchone()
+        ).fetchone() or (*SequenceNumbers(), 0.0)
+        # Checking every page would make a restart as slow as the file is long. These two read
+        # the ones that the next commit writes to.
+        highest("SELECT max(id) FROM messages")
+        highest("SELECT max(epoch) FROM messages WHERE session = :id")
         orders = rows("SELECT key, state FROM orders WHERE session = :id AND archived = 0")
         last_key = "SELECT max(key) FROM orders WHERE session = :id AND archived = "
         return Snapshot(
             SequenceNumbers(*numbers),
             last_active,
             [self._stored_order(database, *row) for row in orders.fetchall()],
-            dict(rows("SELECT symbol, quantity FROM positions WHERE session = :id")),
-            dict(rows("SELECT name, value FROM session_values WHERE session = :id")),
+            _texts(rows("SELECT symbol, quantity FROM positions WHERE session = :id")),
+            _texts(rows("SELECT name, value FROM session_values WHERE session = :id")),
             max(highest(last_key + "0"), highest(last_key + "1")),
             highest("SELECT max(cursor) FROM fills WHERE session = :id"),
         )
@@ -215,3 +235,21 @@ class SqliteJournal(Journal):
             (self._id, key, REPORTS_KEPT),
         ).fetchall()
         return StoredOrder(key, state, [f for (f,) in fills], [r for (r,) in reversed(reports)])
+
+
+def _storable(texts: dict[str, str]) -> list[tuple[str | bytes, ...]]:
+    """A venue's text can hold bytes outside UTF-8, which SQLite takes only as a blob."""
+    return [
+        tuple(
+            text if text.isascii() or not _SURROGATE.search(text) else to_bytes(text)
+            for text in pair
+        )
+        for pair in texts.items()
+    ]
+
+
+def _texts(rows: sqlite3.Cursor) -> dict[str, str]:
+    def text(stored: str | bytes) -> str:
+        return to_text(stored) if isinstance(stored, bytes) else stored
+
+    return {text(name): text(value) for name, value in rows}

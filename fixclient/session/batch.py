@@ -61,7 +61,7 @@ class GapFilled(NamedTuple):
 
 
 class Skipped(NamedTuple):
-    """An order or replace of ours that the venue missed, and that was too old to resend."""
+    """A request of ours that the venue missed, and that was too old or too secret to resend."""
 
     frame: Frame
 
@@ -71,9 +71,10 @@ class Replayed(NamedTuple):
 
 
 class Answered(NamedTuple):
-    """A Heartbeat answered one of our TestRequests."""
+    """A Heartbeat answered one of our TestRequests. `token` is what its sender gave."""
 
     test_req_id: str
+    token: int = 0
 
 
 class Irregular(NamedTuple):

@@ -42,7 +42,15 @@ class Gap:
 
     def progressed(self, now: float) -> None:
         self._tries = 0
+        self.postpone(now)
+
+    def postpone(self, now: float) -> None:
         self.deadline = now + self._rules.resend_timeout
+
+    def expect_replay(self, next_in: int, now: float) -> None:
+        """The venue will resend unasked, as NextExpectedMsgSeqNum(789) tells it to."""
+        self._asked = range(next_in, self.highest + 1)
+        self.postpone(now)
 
     def is_unasked(self, next_in: int) -> bool:
         return next_in not in self._asked
@@ -61,5 +69,5 @@ class Gap:
         last = min(next_in + chunk - 1, self.highest) if chunk else self.highest
         self._asked = range(next_in, last + 1)
         self._tries += 1
-        self.deadline = now + self._rules.resend_timeout
+        self.postpone(now)
         return next_in, last if chunk else self._rules.end_of_range

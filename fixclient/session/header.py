@@ -62,4 +62,9 @@ def reject_body(rules: SessionRules, frame: Frame, text: str, tag: int, reason: 
     fields: list[tuple[int, object]] = [(45, frame.number(34))]
     if rules.begin_string not in ("FIX.4.0", "FIX.4.1"):
         fields += [(371, tag), (372, frame.msg_type or "?"), (373, reason)]
-    return join_fields([*fields, (58, text)])
+    return join_fields([*fields, (58, as_field_text(text))])
+
+
+def as_field_text(text: str) -> str:
+    """Text that may quote the venue, made safe to send."""
+    return text.encode("unicode_escape").decode()

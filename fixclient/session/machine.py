@@ -11,7 +11,6 @@ Invariants:
 
 from enum import Enum, auto
 from math import inf
-from time import gmtime, strftime
 
 from fixclient.errors import ConnectionFailed, FixError, LogonRejected, SessionError
 from fixclient.session.batch import (
@@ -24,8 +23,16 @@ from fixclient.session.batch import (
     Recovered,
     SequenceNumbers,
 )
-from fixclient.session.header import HeaderCheck, HeaderFault, reject_body
-from fixclient.session.receiver import NumberTooLow, Receiver
+from fixclient.session.grace import Grace
+from fixclient.session.header import (
+    HeaderCheck,
+    HeaderFault,
+    as_field_text,
+    is_possible_duplicate,
+    reject_body,
+)
+from fixclient.session.probes import Probes
+from fixclient.session.receiver import NumbersDisagree, NumberTooLow, Receiver
 from fixclient.session.rules import Numbering, SessionRules
 from fixclient.session.sender import Sender
 from fixclient.wire.fields import Frame, join_fields
@@ -61,6 +68,8 @@ class Session:
         self._state_deadline = inf
         self._silence_deadline = inf
         self._probing = False
+        self._probes = Probes()
+        self._grace = Grace()
         self._logout_cause: FixError | None = None
 
     @property
@@ -79,11 +88,7 @@ class Session:
 
     def deadline(self) -> float:
         """When `tick` must next be called."""
-        if not self.logged_on:
-            return self._state_deadline
-        heartbeat = self.sender.last_sent + self._rules.heartbeat_interval
-        sending = heartbeat if self.sender.idle else inf
-        return min(sending, self._silence_deadline, self._receiver.deadline)
+        return min(self._heartbeat_due(), self._grace.moved(self._answer_due()))
 
     def open_epoch(self, now: Now, next_in: int = 1, next_out: int = 1) -> None:
         """Renumber. Nothing from an earlier epoch is ever resent."""
@@ -102,18 +107,18 @@ class Session:
             and next_out >= self.sender.next_out
         ):
             self._receiver.next_in, self.sender.next_out = next_in, next_out
+            self._epoch_started = now.wall  # or a scheduled reset that is due would undo it
         else:
             self.open_epoch(now, next_in, next_out)
 
     def connected(self, now: Now, *, reset_due: bool = False) -> None:
-        rules = self._rules
+        rules, started = self._rules, self._epoch_started
+        flagged = reset_due and rules.flags_scheduled_reset and self.sender.epoch > 0
+        self._asked_for_reset = flagged or rules.numbering is Numbering.RESET_FLAG
         if reset_due or rules.numbering is not Numbering.CONTINUE or not self.sender.epoch:
             self.open_epoch(now)
-        self._asked_for_reset = rules.numbering is Numbering.RESET_FLAG or (
-            rules.flags_scheduled_reset and self._receiver.next_in == 1 and self.sender.epoch > 1
-        )
-        if self._asked_for_reset and self.sender.next_out > 1:
-            self.open_epoch(now)
+        if flagged:
+            self._epoch_started = started  # the reset stays due until the venue has agreed
         self._logout_cause = None
         self._enter(State.LOGGING_ON, now.monotonic + rules.logon_timeout)
         self._send_logon(now)
@@ -145,12 +150,12 @@ class Session:
             return
         self.sender.forget_link()
         if self.logged_on or self.state is State.LOGGING_ON:
-            text = [(58, ascii(error.cause)[1:-1])] if self._rules.logout_has_text else []
+            text = [(58, as_field_text(error.cause))] if self._rules.logout_has_text else []
             self.sender.send_admin("5", join_fields(text), now)
         self._end(error, final=final)
 
-    def test_request(self, now: Now) -> str:
-        test_req_id = strftime("%H%M%S", gmtime(now.wall))
+    def test_request(self, now: Now, token: int = 0) -> str:
+        test_req_id = self._probes.new_id(token, now.wall)
         self.sender.send_admin("1", join_fields([(112, test_req_id)]), now)
         return test_req_id
 
@@ -165,7 +170,7 @@ class Session:
             self._receive(frame, now)
         except SessionError as error:
             renumbers = self._rules.numbering is not Numbering.CONTINUE
-            self.abort(error, now, final=isinstance(error, NumberTooLow) and not renumbers)
+            self.abort(error, now, final=isinstance(error, NumbersDisagree) and not renumbers)
         if self.state is State.RECOVERING and self._receiver.gap is None:
             self.state = State.ACTIVE
             self.batch.events.append(Recovered())
@@ -173,24 +178,38 @@ class Session:
     def tick(self, now: Now) -> None:
         self.sender.release_admin(now)
         lag = now.monotonic - self.deadline()
-        if lag >= 0 and self.logged_on:
-            self._keep_alive(now, lag)
-        elif lag >= 0 and self.state is State.LOGGING_ON:
-            waited = self._rules.logon_timeout
-            hint = "Check the port, the CompIDs and the TLS setting."
-            self._end(ConnectionFailed(f"no answer to the Logon in {waited:g} s", hint=hint))
-        elif lag >= 0:
-            self._end(self._logout_cause)
+        if lag > _LAG_WORTH_REPORTING:
+            self.batch.events.append(Irregular(f"the event loop was blocked for {lag:.1f} s"))
+        if self._grace.is_due(self._answer_due(), now.monotonic):
+            self._on_no_answer(now)
+        if now.monotonic >= self._heartbeat_due():
+            self.sender.send_admin("0", b"", now)
         limit = self._rules.max_number
         highest = max(self._receiver.next_in, self.sender.next_out)
         if limit and highest > limit - _SPARE_NUMBERS and self.logged_on:
             self.logout(now, ConnectionFailed("the sequence numbers are running out"))
 
-    def _keep_alive(self, now: Now, lag: float) -> None:
-        if lag > _LAG_WORTH_REPORTING:
-            self.batch.events.append(Irregular(f"the event loop was blocked for {lag:.1f} s"))
-            # The venue's messages may be waiting unread, so it cannot be judged yet.
-            self._silence_deadline = max(self._silence_deadline, now.monotonic + 1)
+    def _heartbeat_due(self) -> float:
+        due = self.sender.last_sent + self._rules.heartbeat_interval
+        return due if self.logged_on and self.sender.idle else inf
+
+    def _answer_due(self) -> float:
+        if self.logged_on:
+            return min(self._silence_deadline, self._receiver.deadline)
+        return self._state_deadline
+
+    def _on_no_answer(self, now: Now) -> None:
+        if self.logged_on:
+            self._keep_alive(now)
+        elif self.state is State.LOGGING_ON:
+            waited = self._rules.logon_timeout
+            hint = "Check the port, the CompIDs and the TLS setting."
+            self._end(ConnectionFailed(f"no answer to the Logon in {waited:g} s", hint=hint))
+        else:
+            self.batch.events.append(Irregular("the venue did not complete the Logout"))
+            self._end(self._logout_cause)
+
+    def _keep_alive(self, now: Now) -> None:
         if now.monotonic >= self._silence_deadline:
             if self._probing:
                 silent = now.monotonic - self.last_received
@@ -203,10 +222,6 @@ class Session:
             self._receiver.tick(now)
         except SessionError as error:
             self.abort(error, now)
-            return
-        due = now.monotonic >= self.sender.last_sent + self._rules.heartbeat_interval
-        if due and self.sender.idle:
-            self.sender.send_admin("0", b"", now)
 
     def _receive(self, frame: Frame, now: Now) -> None:
         number = frame.number(34)
@@ -218,13 +233,14 @@ class Session:
         if fault := self._header_fault(frame, now):
             # The number stays untaken, so the message comes again once the fault is mended.
             if fault.tag and fault.reason and self.logged_on:
-                body = reject_body(self._rules, frame, ascii(fault.text), fault.tag, fault.reason)
+                body = reject_body(self._rules, frame, fault.text, fault.tag, fault.reason)
                 self.sender.send_admin("3", body, now)
             raise SessionError(fault.text, hint=fault.hint)
         if self.state is State.LOGGING_ON:
             self._on_logon(frame, number, now)
             return
-        if frame.msg_type == "A" and frame.get(141) == "Y" and number == 1 and self.logged_on:
+        resets = frame.msg_type == "A" and frame.get(141) == "Y" and number == 1
+        if resets and self.logged_on and not is_possible_duplicate(frame):
             self.open_epoch(now)
             self._asked_for_reset = True
             self._send_logon(now)
@@ -234,7 +250,7 @@ class Session:
         try:
             return self._headers.identity_fault(frame) or self._headers.clock_fault(frame, now.wall)
         except ValueError:
-            text = f"SendingTime(52) of message {frame.number(34)} is missing or malformed"
+            text = "SendingTime(52) is missing or malformed"
             self.batch.events.append(Irregular(text))
             return None
 
@@ -263,17 +279,18 @@ class Session:
             self.open_epoch(now, next_out=2)
         if number < self._receiver.next_in:
             raise NumberTooLow(self._receiver.next_in, number)
+        expected = logon.number(789) if self._rules.sends_next_expected else None
+        if expected and expected > self.sender.next_out:
+            raise NumbersDisagree(
+                f"NextExpectedMsgSeqNum(789) is {expected}, "
+                f"but our next number is {self.sender.next_out}",
+                hint="Use the journal this session last ran with, or call set_sequence_numbers().",
+            )
+        if self._asked_for_reset:
+            self._epoch_started = now.wall
         self._enter(State.RECOVERING, inf)
         self.batch.events.append(LoggedOn(logon))
-        expected = logon.number(789) if self._rules.sends_next_expected else None
         if expected:
-            if expected > self.sender.next_out:
-                raise SessionError(
-                    f"NextExpectedMsgSeqNum(789) is {expected}, "
-                    f"but our next number is {self.sender.next_out}",
-                    hint="Use the journal this session last ran with, "
-                    "or call set_sequence_numbers().",
-                )
             self.sender.start_replay(expected, self.sender.next_out)
         self._receiver.receive(logon, number, now, replay_promised=bool(expected))
 
@@ -281,12 +298,12 @@ class Session:
         test_req_id = frame.get(112)
         match frame.msg_type:
             case "0" if test_req_id:
-                self.batch.events.append(Answered(test_req_id))
+                self.batch.events.append(Answered(test_req_id, self._probes.answered(test_req_id)))
             case "1" if self.logged_on:
                 body = join_fields([(112, test_req_id)] if test_req_id else [])
                 self.sender.send_admin("0", body, now)
             case "2":
-                self._on_resend_request(frame, now)
+                self.sender.serve(frame, now)
             case "5" if self.state is State.LOGGING_OUT:
                 self._end(self._logout_cause)
             case "5" if self.logged_on:
@@ -294,17 +311,6 @@ class Session:
                 self._logout_cause = ConnectionFailed(f"the venue logged out: {reason}")
                 self.sender.send_admin("5", b"", now)
                 self._enter(State.LOGGED_OUT, now.monotonic + self._rules.logout_timeout)
-
-    def _on_resend_request(self, frame: Frame, now: Now) -> None:
-        first, last = frame.number(7), frame.number(16)
-        if first is None or last is None or 0 < last < first:
-            tag = 7 if first is None else 16
-            text = "BeginSeqNo(7) and EndSeqNo(16) do not give a range"
-            reason = 1 if frame.get(tag) is None else 5
-            self.sender.send_admin("3", reject_body(self._rules, frame, text, tag, reason), now)
-            return
-        to_the_end = last in (0, self._rules.end_of_range)
-        self.sender.start_replay(max(first, 1), self.sender.next_out if to_the_end else last)
 
     def _enter(self, state: State, deadline: float) -> None:
         self.state = state

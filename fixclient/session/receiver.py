@@ -4,7 +4,7 @@ from collections.abc import Callable
 from math import inf
 
 from fixclient.errors import SessionError
-from fixclient.session.batch import Batch, Delivered, GapFilled, GapOpened, Now, Record
+from fixclient.session.batch import Batch, Delivered, GapFilled, GapOpened, Irregular, Now, Record
 from fixclient.session.gap import Gap
 from fixclient.session.header import is_possible_duplicate, reject_body
 from fixclient.session.rules import ADMIN_TYPES, SessionRules
@@ -14,9 +14,11 @@ from fixclient.wire.fields import Frame, join_fields, mask_secrets
 _MISSING_TAG, _BAD_VALUE = 1, 5
 
 
-class NumberTooLow(SessionError):
-    """The venue repeated a number. Connecting again would only meet the same fault."""
+class NumbersDisagree(SessionError):
+    """One side has lost count. Connecting again would meet the same fault, or hide it."""
 
+
+class NumberTooLow(NumbersDisagree):
     def __init__(self, expected: int, received: int) -> None:
         super().__init__(
             f"MsgSeqNum(34) too low, expected {expected} but received {received}",
@@ -48,6 +50,7 @@ class Receiver:
         self, frame: Frame, number: int, now: Now, *, replay_promised: bool = False
     ) -> None:
         """Raises SessionError if the session cannot go on."""
+        expected = self.next_in
         if frame.msg_type == "4" and frame.get(123) != "Y":
             self._reset(frame, now)
         elif number == self.next_in:
@@ -61,13 +64,14 @@ class Receiver:
             raise NumberTooLow(self.next_in, number)
         elif frame.msg_type == "4" and (frame.number(36) or 0) > self.next_in:
             self._take(frame, now)
-        else:
-            return
-        if self.gap:
+        if self.gap and self.next_in > expected:
             self._advance(self.gap, now)
 
     def tick(self, now: Now) -> None:
         if self.gap is None or now.monotonic < self.gap.deadline:
+            return
+        if not self._sender.idle:  # our last request is still waiting behind a replay
+            self.gap.postpone(now.monotonic)
             return
         if self.gap.exhausted:
             raise SessionError(
@@ -103,24 +107,24 @@ class Receiver:
             self._reject_new_number(frame, now)
         elif new_number > self.next_in:
             self._take(frame, now)
+        else:
+            self._batch.events.append(Irregular("a SequenceReset left the number as it was"))
 
     def _reject_new_number(self, frame: Frame, now: Now) -> None:
         if frame.get(36) is None:
             text, reason = "NewSeqNo(36) is missing", _MISSING_TAG
         else:
             text, reason = "NewSeqNo(36) must not lower the sequence number", _BAD_VALUE
+        self._batch.events.append(Irregular(f"rejected a SequenceReset: {text}"))
         self._sender.send_admin("3", reject_body(self._rules, frame, text, 36, reason), now)
 
     def _jump(self, first: int, new_number: int, now: Now) -> None:
         self._batch.events.append(GapFilled(first, new_number))
         if self.gap:
             # A venue that kept no copy gap-fills even a fill that we are holding.
-            for number in self.gap.held_between(first, new_number):
-                frame = self.gap.take(number)
-                if frame and number > first:
+            for number in self.gap.held_between(first + 1, new_number):
+                if frame := self.gap.take(number):
                     self._accept(frame, number, now)
-                elif frame and frame.msg_type not in ADMIN_TYPES:
-                    self._batch.events.append(Delivered(frame, self._sender.epoch, number))
         self.next_in = new_number
 
     def _too_high(self, frame: Frame, number: int, now: Now, replay_promised: bool) -> None:
@@ -130,7 +134,7 @@ class Receiver:
         gap = self.gap
         gap.hold(number, frame)
         if replay_promised:
-            gap.ask(self.next_in, now.monotonic)
+            gap.expect_replay(self.next_in, now.monotonic)
         # The venue's ResendRequest is served before ours goes; its Logout is answered after.
         if frame.msg_type == "2":
             self._on_admin(frame, now)
@@ -141,7 +145,6 @@ class Receiver:
             self._on_admin(frame, now)
 
     def _advance(self, gap: Gap, now: Now) -> None:
-        gap.take(self.next_in - 1)
         while frame := gap.take(self.next_in):
             self._take(frame, now)
             # A Heartbeat vouches for all before it. The other session messages acted on arrival.

@@ -78,6 +78,11 @@ def last_reset(schedule: Schedule, at: float) -> float:
     return max(o for o in openings if datetime.fromtimestamp(o, zone).weekday() == first_day)
 
 
+def stays_open(schedule: Schedule, since: float, at: float) -> bool:
+    """Whether a session can run on into the window at this time, with no reset due."""
+    return window_at(schedule, at).opens <= at and last_reset(schedule, at) <= since
+
+
 def _windows(schedule: Schedule, at: float) -> Iterator[Window]:
     zone = ZoneInfo(schedule.time_zone)
     start, end = _time(schedule.start), _time(schedule.end)

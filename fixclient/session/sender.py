@@ -8,10 +8,19 @@ from collections import deque
 from collections.abc import Sequence
 from math import inf
 
-from fixclient.session.batch import Batch, Now, Record, Replayed, Skipped
+from fixclient.session.batch import Batch, Irregular, Now, Record, Replayed, Skipped
+from fixclient.session.header import reject_body
 from fixclient.session.rules import ADMIN_TYPES, SessionRules
 from fixclient.session.throttle import Throttle
-from fixclient.wire.fields import SOH, Frame, join_fields, mask_secrets, split_pieces, to_bytes
+from fixclient.wire.fields import (
+    SECRET_TAGS,
+    SOH,
+    Frame,
+    join_fields,
+    mask_secrets,
+    split_pieces,
+    to_bytes,
+)
 from fixclient.wire.framing import build_frame
 from fixclient.wire.values import format_unix_time
 
@@ -35,6 +44,8 @@ class Sender:
         self._admin_reserve = min(5, limit // 4) if limit else 0
         self._waiting_admin: deque[tuple[str, bytes]] = deque()
         self._replay = range(0)
+        self._served = 0  # this link's replays have reached this number
+        self._missed_from = 0.0  # from here on, the venue surely lacks what it asks for
 
     @property
     def idle(self) -> bool:
@@ -42,6 +53,7 @@ class Sender:
 
     def forget_link(self) -> None:
         self._waiting_admin.clear()
+        self._served = 0
         self._replay = range(0)
 
     def written(self, now: float) -> None:
@@ -80,9 +92,30 @@ class Sender:
                 return
             self.send(*self._waiting_admin.popleft(), now)
 
+    def serve(self, request: Frame, now: Now) -> None:
+        """Begin to answer a ResendRequest."""
+        first, last = request.number(7), request.number(16)
+        if first is None or last is None or 0 < last < first:
+            tag = 7 if first is None else 16
+            text = "BeginSeqNo(7) and EndSeqNo(16) do not give a range"
+            reason = 1 if request.get(tag) is None else 5
+            self.send_admin("3", reject_body(self._rules, request, text, tag, reason), now)
+        elif first >= self.next_out:
+            text = f"the venue asked for message {first}, but our next number is {self.next_out}"
+            self._batch.events.append(Irregular(text))
+        else:
+            to_the_end = last in (0, self._rules.end_of_range)
+            self.start_replay(max(first, 1), self.next_out if to_the_end else last)
+
     def start_replay(self, first: int, last: int) -> None:
         stop = min(last + 1, self.next_out)
-        if self._replay:
+        # A request for what we have already served may have crossed our answer. Then the venue
+        # has that answer, and perhaps every message since.
+        repeated = first < self._served
+        if not self._replay:
+            self._missed_from = inf if repeated else 0
+        else:
+            self._missed_from = max(self._missed_from, self._served if repeated else 0)
             first, stop = min(first, self._replay.start), max(stop, self._replay.stop)
         self._replay = range(first, stop)
 
@@ -98,17 +131,18 @@ class Sender:
         skipped: list[Frame] = []
         for record in [*stored, *(r for r in uncommitted if r.number in page)]:
             frame = Frame(record.frame)
-            if not _can_be_resent(frame):
+            if frame.msg_type in ADMIN_TYPES and frame.msg_type != "3":
                 continue
             # A wall clock that stepped back makes the age negative, and so unknown.
             fresh = 0 <= now.wall - record.time < self._rules.resend_window
-            if not fresh and self._rules.is_perishable(frame):
-                skipped.append(frame)
+            if _had_a_secret(frame) or (not fresh and self._rules.is_perishable(frame)):
+                if record.number >= self._missed_from:
+                    skipped.append(frame)
                 continue
             if not self._gap_fill(record.number, skipped, now) or self.next_room() > now.monotonic:
                 return
             self._emit(self._as_duplicate(frame, now), now)
-            self._replay = self._replay[1:]
+            self._advance_replay(record.number + 1)
         self._gap_fill(page.stop, skipped, now)
         if not self._replay:
             self._batch.events.append(Replayed())
@@ -123,10 +157,14 @@ class Sender:
         header = join_fields([(34, self._replay.start), (43, "Y"), (52, stamp), (122, stamp)])
         body = join_fields([(123, "Y"), (36, next_number)])
         self._emit(b"35=4\x01" + self._comp_ids + header + self._rules.header + body, now)
-        self._replay = range(next_number, self._replay.stop)
+        self._advance_replay(next_number)
         self._batch.events += map(Skipped, skipped)
         skipped.clear()
         return True
+
+    def _advance_replay(self, next_number: int) -> None:
+        self._replay = range(next_number, self._replay.stop)
+        self._served = max(self._served, next_number)
 
     def _as_duplicate(self, original: Frame, now: Now) -> bytes:
         pieces = split_pieces(original.raw)[2:-1]
@@ -148,8 +186,6 @@ class Sender:
         return frame
 
 
-def _can_be_resent(frame: Frame) -> bool:
-    if frame.msg_type in ADMIN_TYPES:
-        return frame.msg_type == "3"
+def _had_a_secret(frame: Frame) -> bool:
     # The journal holds no secrets, so it cannot repeat a message that had one.
-    return frame.get(554) is None and frame.get(925) is None and frame.get(96) is None
+    return any(frame.get(tag) is not None for tag in SECRET_TAGS)

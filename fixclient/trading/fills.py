@@ -12,11 +12,13 @@ from fixclient.trading.state import EXACT, ZERO, Fill, FillKind, OrderState, dir
 class OrderFills:
     """One order's fills."""
 
-    __slots__ = ("seen", "standing")
+    __slots__ = ("_former_ids", "seen", "standing")
 
     def __init__(self, history: Iterable[Fill] = ()) -> None:
         self.seen: set[str] = set()
         self.standing: dict[int, Fill] = {}
+        # By a correction's cursor, the ExecIDs that its trade had before.
+        self._former_ids: dict[int, tuple[str | None, ...]] = {}
         for fill in history:
             self.add(fill)
 
@@ -24,19 +26,32 @@ class OrderFills:
         self.seen.add(fill.trade_id)
         if fill.reverses is None:
             self.standing[fill.cursor] = fill
+            if fill.kind is not FillKind.CORRECTION:
+                self._former_ids.pop(fill.cursor, None)
         else:
             self.standing.pop(fill.reverses, None)
+            former = self._former_ids.pop(fill.reverses, ())
+            self._former_ids[fill.cursor + 1] = (*former, fill.exec_id)
+
+    def knows(self, trade: Trade) -> bool:
+        """Whether it repeats a report, or is about a fill that stands."""
+        repeats = trade.trade_id in self.seen or _reversal_id(trade) in self.seen
+        return repeats or self.find(trade) is not None
 
     def find(self, trade: Trade) -> Fill | None:
         """The latest standing fill that a cancel, correction or repeat is about."""
         for fill in reversed(self.standing.values()):
             if trade.refers_to is not None:
-                same = fill.exec_id == trade.refers_to
+                same = trade.refers_to in (fill.exec_id, *self._former_ids.get(fill.cursor, ()))
             else:
                 same = trade.match_id is not None and fill.match_id == trade.match_id
             if same and trade.symbol in (None, fill.symbol) and trade.side in (None, fill.side):
                 return fill
         return None
+
+
+def _reversal_id(trade: Trade) -> str:
+    return f"reversal/{trade.trade_id}"
 
 
 class FillLedger:
@@ -49,7 +64,7 @@ class FillLedger:
     ) -> list[Fill]:
         """The new entries for the fill stream: none if the trade was already counted."""
         undoing = trade.effect in (TradeEffect.CANCEL, TradeEffect.CORRECT)
-        reversal_id = f"reversal/{trade.trade_id}"
+        reversal_id = _reversal_id(trade)
         if (reversal_id if undoing else trade.trade_id) in fills.seen:
             return []
         time = trade.time or datetime.fromtimestamp(wall, UTC)

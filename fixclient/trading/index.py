@@ -69,7 +69,7 @@ class OrderIndex:
         if key is None:
             return None
         order = self.orders[key]
-        if order.status in LIVE or (report.trade and self._has_trade(key, report)):
+        if order.status in LIVE or (report.trade and self.fills[key].knows(report.trade)):
             return order
         # Venues use OrderIDs again, so a finished order is matched by one only for a while.
         recent = wall - order.updated < FINISHED_KEPT_SECONDS
@@ -92,10 +92,6 @@ class OrderIndex:
             self._unlink(self._by_cl_ord_id, order.cl_ord_ids, key)
             self._unlink(self._by_order_id, (order.order_id,), key)
             yield order
-
-    def _has_trade(self, key: int, report: Report) -> bool:
-        fills, trade = self.fills[key], report.trade
-        return trade is not None and (trade.trade_id in fills.seen or bool(fills.find(trade)))
 
     def _link(self, index: dict[str, int], name: str, order: OrderState) -> None:
         """Of two orders with one id, a live one is the one meant; failing that, the later."""

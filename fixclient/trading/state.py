@@ -146,6 +146,13 @@ def load_fill(text: str) -> Fill:
         raise _damaged("a fill") from error
 
 
+def load_positions(stored: dict[str, str]) -> dict[str, Decimal]:
+    try:
+        return {symbol: Decimal(held) for symbol, held in stored.items()}
+    except _UNREADABLE as error:
+        raise _damaged("a position") from error
+
+
 _UNREADABLE = (ValueError, TypeError, KeyError, AttributeError, ArithmeticError)
 
 

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from fixclient.errors import FixError, NotSent, OrderRejected, OutcomeUnknown
 from fixclient.journal.base import Snapshot, StoredOrder
 from fixclient.session.batch import Irregular, Now
+from fixclient.session.grace import Grace
 from fixclient.trading.fills import FillLedger, OrderFills, filled_quantity
 from fixclient.trading.index import OrderIndex
 from fixclient.trading.report import Report, ReportKind, TradeEffect
@@ -22,6 +23,7 @@ from fixclient.trading.state import (
     Pending,
     load_fill,
     load_order,
+    load_positions,
 )
 from fixclient.trading.transitions import apply_report, progress, rejection, with_cl_ord_id
 from fixclient.wire.fields import to_text
@@ -63,8 +65,8 @@ class Tracker:
     ) -> None:
         self.events: list[TrackerEvent] = []
         self.index = OrderIndex(stable_order_ids=stable_order_ids)
-        positions = {symbol: Decimal(held) for symbol, held in snapshot.positions.items()}
-        self.ledger = FillLedger(snapshot.last_fill_cursor, positions)
+        self.ledger = FillLedger(snapshot.last_fill_cursor, load_positions(snapshot.positions))
+        self._grace = Grace()
         self._timeout = timeout
         self._last_key = snapshot.last_order_key
         self._deadlines: OrderedDict[str, float] = OrderedDict()
@@ -76,6 +78,10 @@ class Tracker:
 
     @property
     def deadline(self) -> float:
+        return self._grace.moved(self._first_deadline)
+
+    @property
+    def _first_deadline(self) -> float:
         return next(iter(self._deadlines.values()), inf)
 
     def recall(self, stored: StoredOrder, now: Now) -> None:
@@ -110,6 +116,10 @@ class Tracker:
         entries: list[Fill] = []
         if trade := report.trade:
             fills = self.index.fills[order.key]
+            undoing = trade.effect in (TradeEffect.CANCEL, TradeEffect.CORRECT)
+            if undoing and report.kind is ReportKind.EVENT and not fills.knows(trade):
+                text = f"report {trade.exec_id} undoes a trade that we lack: check the position"
+                self.events.append(Irregular(text))
             entries = self.ledger.book(order, fills, report, trade, now.wall)
             repeated = not entries and trade.effect is not TradeEffect.CANCEL
             if repeated and trade.quantity and order.key in self.index.orders:
@@ -162,7 +172,7 @@ class Tracker:
                 self._answer(request, _outcome_by_download(order, request))
 
     def tick(self, now: Now) -> None:
-        while self._deadlines and self.deadline <= now.monotonic:
+        while self._grace.is_due(self._first_deadline, now.monotonic):
             self._give_up(f"in {self._timeout:g} s", now)
         self.events += map(OrderArchived, self.index.evict(now.wall))
 
