@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 ARGS ?=
 
-.PHONY: demo test lint interop clean
+.PHONY: demo test lint interop fuzz clean
 
 demo: $(VENV)/.package
 	$(BIN)/fixclient demo $(ARGS)
@@ -20,6 +20,10 @@ lint: $(VENV)/.dev
 # QuickFIX listens on every interface, so it gets a network that has loopback alone.
 interop: $(VENV)/.interop
 	unshare -rn sh -c 'ip link set lo up && $(BIN)/pytest -m interop $(or $(ARGS),tests/interop)'
+
+fuzz: $(VENV)/.dev
+	$(BIN)/pip install --quiet --editable '.[fuzz]'
+	tests/fuzz/run $(BIN)/python $(or $(ARGS),60)
 
 clean:
 	rm -rf $(VENV) build dist *.egg-info

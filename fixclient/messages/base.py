@@ -26,9 +26,12 @@ class Header(NamedTuple):
     poss_resend: bool
 
 
+# Set on decoded instances only. As slots they stay out of equality and of model_dump().
+_DECODED = ("_problems", "_raw")
+
+
 class _Fields(BaseModel):
-    # Set on decoded instances only. Slots keep them out of equality and of model_dump().
-    __slots__ = ("_problems", "_raw")
+    __slots__ = _DECODED
 
     model_config = ConfigDict(
         frozen=True,
@@ -63,6 +66,15 @@ class _Fields(BaseModel):
 
     def _encoded(self) -> bytes:
         return encode_fields(self)
+
+    def __getstate__(self) -> dict[Any, Any]:
+        kept = {name: getattr(self, name) for name in _DECODED if hasattr(self, name)}
+        return super().__getstate__() | kept
+
+    def __setstate__(self, state: dict[Any, Any]) -> None:
+        super().__setstate__(state)
+        for name in state.keys() & _DECODED:
+            object.__setattr__(self, name, state[name])
 
     def __repr_args__(self) -> list[tuple[str | None, Any]]:
         return list(given_fields(self).items())

@@ -3,11 +3,13 @@
 from collections.abc import Iterable
 from types import ModuleType
 
+from fixclient.errors import MalformedMessage
 from fixclient.messages.base import Message, UnknownMessage
-from fixclient.messages.decoder import decode_as
+from fixclient.messages.decoder import ModelDecoder, decoder_for
 from fixclient.messages.table import HEADER_TAGS
 from fixclient.wire.fields import Frame
 from fixclient.wire.framing import check_frame
+from fixclient.wire.scan import checked_msg_type
 
 
 class Catalog:
@@ -19,6 +21,7 @@ class Catalog:
             self._by_type[model.msg_type, model.subtype[1] if model.subtype else None] = model
             if model.subtype:
                 self._subtype_tags[model.msg_type] = model.subtype[0]
+        self._decoders: dict[str | None, ModelDecoder[Message]] = {}
         self._header_tags = HEADER_TAGS.union(header_tags, self._subtype_tags.values())
 
     @property
@@ -27,17 +30,28 @@ class Catalog:
 
     def decode(self, frame: bytes) -> Message:
         """Read one whole frame. Raises MalformedMessage if its framing is wrong."""
+        decoder = self._decoders.get(checked_msg_type(frame))
+        if decoder is not None:
+            return decoder.read(frame)
+        if not isinstance(frame, bytes | bytearray | memoryview):
+            raise MalformedMessage(f"a frame is bytes, not {type(frame).__name__}")
         frame = bytes(frame)
         check_frame(frame)
         return self.read(Frame(frame))
 
     def read(self, frame: Frame) -> Message:
         """Read a frame whose framing has been checked. It never raises."""
+        decoder = self._decoders.get(frame.msg_type)
+        if decoder is not None:
+            return decoder.read(frame.raw)
         subtype_tag = self._subtype_tags.get(frame.msg_type)
         subtype = frame.get(subtype_tag) if subtype_tag else None
         model = self._by_type.get((frame.msg_type, subtype))
         if model is not None:
-            return decode_as(model, frame.raw, self._header_tags)
+            decoder = decoder_for(model, self._header_tags)
+            if subtype_tag is None:
+                self._decoders[frame.msg_type] = decoder
+            return decoder.read(frame.raw)
         message = UnknownMessage.model_construct()
         kind = frame.msg_type if subtype is None else f"{frame.msg_type}, {subtype_tag}={subtype}"
         object.__setattr__(message, "_raw", frame.raw)

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
 from enum import Enum
+from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -83,6 +84,11 @@ class Table:
         # Routing fields belong to the header, which must come before any body field.
         header = HEADER_TAGS if hasattr(model, "msg_type") else ()
         self.slots = sorted(slots, key=lambda slot: slot.tag not in header)
+        # Groups and data fields have no prefix, because each takes more than one field.
+        self.encoding = [
+            (slot.name, None if slot.group or slot.length_tag else f"{slot.tag}=", slot)
+            for slot in self.slots
+        ]
         self.by_name = {slot.name: slot for slot in slots}
         self.by_tag = {slot.tag: slot for slot in slots}
         if len(self.by_tag) < len(slots):
@@ -101,14 +107,9 @@ class Table:
         self.has_validators = _has_validators(model)
 
 
-_tables: dict[type[BaseModel], Table] = {}
-
-
+@cache
 def table_of(model: type[BaseModel]) -> Table:
-    table = _tables.get(model)
-    if table is None:
-        table = _tables[model] = Table(model)
-    return table
+    return Table(model)
 
 
 def _compile(model: type[BaseModel], name: str, info: FieldInfo, depth: int) -> Slot:
@@ -145,7 +146,8 @@ def _flatten(metadata: tuple[Any, ...]) -> Iterator[Any]:
 
 def _has_validators(model: type[BaseModel]) -> bool:
     decorators = model.__pydantic_decorators__
-    return bool(decorators.field_validators or decorators.model_validators) or any(
+    own_code = decorators.field_validators or decorators.model_validators
+    return bool(own_code or model.__pydantic_post_init__) or any(
         isinstance(item, _VALIDATORS)
         for info in model.model_fields.values()
         for item in _unwrap(info.annotation, list(info.metadata))[1]
@@ -204,6 +206,9 @@ def _enum_parser(kind: type[Enum]) -> Parse:
 
 def _limited_decimal_format(places: int) -> Format:
     def format_limited(value: Decimal, _: int) -> str:
+        text = str(value)
+        if text.isdigit():
+            return text
         text = values.format_decimal(value)
         whole, _point, fraction = text.partition(".")
         if len(fraction) <= places:
@@ -228,4 +233,7 @@ def _space_separated(parse_one: Parse, format_one: Format) -> tuple[Parse, Forma
             raise UnknownValue(tuple(items))
         return tuple(items)
 
-    return parse, lambda items, decimals: " ".join([format_one(item, decimals) for item in items])
+    return (
+        parse,
+        lambda items, decimals: " ".join([format_one(i, decimals) for i in items]) if items else "",
+    )

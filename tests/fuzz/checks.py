@@ -1,0 +1,75 @@
+"""What must hold for any bytes at all. Hypothesis and atheris both drive these."""
+
+import pkgutil
+from functools import cache
+from importlib import import_module
+
+import fixclient.venues
+from fixclient import MalformedMessage, Message
+from fixclient.accelerator import ACCELERATED
+from fixclient.messages.regular import PythonDecoder, compile_decoder, default_decoder_type
+from fixclient.messages.table import HEADER_TAGS, table_of
+from fixclient.messages.tolerant import read_tolerantly
+from fixclient.wire import scan
+from fixclient.wire.framing import FrameReader
+
+VENUES = [
+    import_module(f"fixclient.venues.{found.name}")
+    for found in pkgutil.iter_modules(fixclient.venues.__path__)
+]
+
+
+def models_of(venue):
+    exported = [getattr(venue, name) for name in venue.__all__]
+    models = [m for m in exported if isinstance(m, type) and issubclass(m, Message)]
+    return [
+        model
+        for model in models
+        if isinstance(getattr(model, "msg_type", None), str) and model.msg_type
+    ]
+
+
+def check_stream(data, cut):
+    reader = FrameReader(max_size=4096)
+    frames = [item for part in (data[:cut], data[cut:]) for item in reader.feed(part)]
+    assert len(reader._unread) <= 4096
+    for frame in [data, *(item for item in frames if isinstance(item, bytes))]:
+        for venue in VENUES:
+            try:
+                message = venue.decode(frame)
+            except MalformedMessage:
+                assert frame is data
+            else:
+                assert repr(message)
+                assert message.header is not None
+
+
+def check_scans_agree(data):
+    if not ACCELERATED:
+        return
+    assert scan.checksum(data) == scan.python_checksum(data)
+    assert scan.find_field(data, 35) == scan.python_find_field(data, 35)
+    # The C code may decline a frame, which Python then reads; it must never accept a bad one.
+    assert scan.checked_msg_type(data) in (None, scan.python_checked_msg_type(data))
+    in_c, in_python = [], []
+    assert scan.take_frames(data, 0, 500, in_c) <= scan.python_take_frames(data, 0, 500, in_python)
+    assert in_c == in_python[: len(in_c)]
+
+
+@cache
+def _quick_decoders(model):
+    kinds = {PythonDecoder, default_decoder_type()}
+    decoders = [compile_decoder(table_of(model), HEADER_TAGS, kind) for kind in kinds]
+    return [decoder for decoder in decoders if decoder]
+
+
+def check_decoders_agree(model, data):
+    """Returns how many of the quick decoders took the message."""
+    expected = read_tolerantly(model, data, HEADER_TAGS)
+    quick = [message for d in _quick_decoders(model) if (message := d.read(data)) is not None]
+    for message in quick:
+        assert repr(message) == repr(expected)
+        assert message == expected
+        assert message.model_fields_set == expected.model_fields_set
+        assert expected.problems == ()
+    return len(quick)
