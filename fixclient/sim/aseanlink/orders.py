@@ -54,9 +54,6 @@ class LinkOrders(LifecycleSimulator):
         self._default_party_id = default_party_id if 448 in exchange.values else None
         self._drop_copy = self._sessions[1]
         self._parties: dict[Order, list[dict[int, str]]] = {}
-        self._routes: dict[Order, Fields] = {}
-        # The way back to the sender of the latest request.
-        self._route_back: Fields = []
         self._server_ids: dict[object, str] = {}
 
     def _today(self) -> str:
@@ -66,7 +63,6 @@ class LinkOrders(LifecycleSimulator):
     # Requests
 
     def _on_message(self, session: Session, message: Message) -> None:
-        self._route_back = return_route(message)
         if session is self._drop_copy:
             session.reject(message, Problem(Reason.MSG_TYPE, 35, "a drop copy only receives"))
         elif message.msg_type == "D":  # a repeat is rejected, even when it is marked as one
@@ -83,7 +79,6 @@ class LinkOrders(LifecycleSimulator):
         if parties:
             order.terms[448] = parties[0][448]
         self._parties[order] = parties
-        self._routes[order] = return_route(request)
 
     def _describes(self, order: Order, request: Message) -> bool:
         return request[55] == order.symbol and (

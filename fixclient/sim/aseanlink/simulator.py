@@ -165,6 +165,7 @@ class AseanLinkSimulator(LinkOrders):
             "encryption_key": dialect.key,
             "sender_sub_id": dialect.sub_id,
             "target_sub_id": self._target_sub_id,
+            "daily_reset": False,  # the simulator resets on command, and not overnight
         }
 
     def _refuse_order(self, order: Order, request: Message) -> Refusal | None:

@@ -3,10 +3,12 @@
 tables      what an incoming message may hold
 link        one TCP connection
 faults      what to do to the next messages
+presence    heartbeats, and whether the client is there
 session     the acceptor's side of a FIX session
 engine      price-time matching
 market      house liquidity, background trading, and the client's true orders and fills
 simulator   the listening socket and the commands
+reporting   ExecutionReports
 orderflow   standard order entry: D, F and G in, ExecutionReports out
 triggers    orders that wait outside the book
 lifecycle   trade cancels, restatements and the end of the day

@@ -1,6 +1,6 @@
 """A counterparty that speaks standard FIX in the version its session names."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any, Unpack
 
 from fixclient.sim.core.engine import BUY, ZERO, Order, Trade
@@ -29,9 +29,6 @@ class BrokerSimulator(LifecycleSimulator):
         super().__init__(host, port, **setup)
         self._begin_string = self._session.dialect.rules.begin_string
         self._version = VERSIONS[self._begin_string]
-        self._routes: dict[Order, Fields] = {}
-        # The way back to the sender of the latest request.
-        self._route_back: Fields = []
         self._dont_knows: list[Message] = []
         self._handlers: dict[str, Callable[[Message], None]] = {
             "H": self._answer_status_request,
@@ -49,7 +46,6 @@ class BrokerSimulator(LifecycleSimulator):
         return list(self._dont_knows)
 
     def _on_message(self, session: Session, message: Message) -> None:
-        self._route_back = return_route(message)
         if message.msg_type in self._handlers:
             self._handlers[message.msg_type](message)
         elif message.msg_type in ("D", "F", "G"):
@@ -77,10 +73,6 @@ class BrokerSimulator(LifecycleSimulator):
         symbol, side = request.get(55, "[N/A]"), request.get(54, BUY)
         unknown = Order("NONE", symbol, side, ZERO, ZERO, request[11], is_open=False, status="8")
         self._report_status(unknown, {**extra, 103: _UNKNOWN_ORDER, 58: "Unknown order"})
-
-    def _set_terms(self, order: Order, request: Message, tags: Iterable[int]) -> None:
-        super()._set_terms(order, request, tags)
-        self._routes[order] = return_route(request)
 
     def _acknowledge(self, order: Order) -> None:
         if self.pending_reports and order.status != "A":

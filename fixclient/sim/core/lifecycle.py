@@ -1,15 +1,19 @@
 """What a venue may do to an order unasked: bust its trades, restate it, or end its day."""
 
 import time
+from collections.abc import Iterable
 from decimal import Decimal
 from typing import ClassVar, Unpack
 
 from fixclient.sim.core.engine import Change, Order
 from fixclient.sim.core.market import Fill, Number, to_decimal, to_size
 from fixclient.sim.core.orderflow import Refusal, Report
+from fixclient.sim.core.sender import Fields
+from fixclient.sim.core.session import Session
 from fixclient.sim.core.simulator import Setup
 from fixclient.sim.core.tables import Message
 from fixclient.sim.core.triggers import TriggerSimulator
+from fixclient.sim.core.versions import return_route
 
 _GOOD_TILL_DATE = "6"
 # ExecRestatementReason(378)
@@ -27,6 +31,9 @@ class LifecycleSimulator(TriggerSimulator):
         super().__init__(host, port, **setup)
         self.pending_reports = False
         self._reject_next_change: list[str] = []
+        self._routes: dict[Order, Fields] = {}
+        # The way back to the sender of the latest request.
+        self._route_back: Fields = []
 
     def reject_next_change(self, text: str = "Rejected on command") -> None:
         """Answer the next cancel or replace of a live order with an OrderCancelReject."""
@@ -76,6 +83,14 @@ class LifecycleSimulator(TriggerSimulator):
         for order in self._market.orders:
             if order.is_open and not self._outlives_today(order):
                 self._end_order(order, "C")
+
+    def _handle(self, session: Session, message: Message) -> None:
+        self._route_back = return_route(message)
+        super()._handle(session, message)
+
+    def _set_terms(self, order: Order, request: Message, tags: Iterable[int]) -> None:
+        super()._set_terms(order, request, tags)
+        self._routes[order] = return_route(request)
 
     def _today(self) -> str:
         return time.strftime("%Y%m%d", time.gmtime(time.time()))

@@ -1,27 +1,22 @@
 """Standard order entry: D, F and G in; ExecutionReports and OrderCancelRejects out.
 
-Reports are built in FIX 4.2's terms, as a dict by tag. A venue reshapes them in `_shape_report`,
-and brings its own rules through the `_refuse_*` hooks.
+A venue brings its own rules through the `_refuse_*` hooks.
 """
 
 from collections.abc import Iterable
 from decimal import Decimal
-from itertools import count
 from typing import ClassVar, NamedTuple, Unpack
 
-from fixclient.sim.core.engine import ZERO, Order, Trade, opposite
-from fixclient.sim.core.market import Fill, Number, to_size
+from fixclient.sim.core.engine import Order, opposite
+from fixclient.sim.core.market import Number, to_size
+from fixclient.sim.core.reporting import Report as Report
+from fixclient.sim.core.reporting import ReportingSimulator, working_status
 from fixclient.sim.core.session import Session
-from fixclient.sim.core.simulator import Setup, Simulator
+from fixclient.sim.core.simulator import Setup
 from fixclient.sim.core.tables import Message
-from fixclient.wire.values import format_decimal
-
-Report = dict[int, object]
 
 _IOC, _FOK = "3", "4"
 _POST_ONLY = "6"
-# The statuses that a fill leaves alone: pending a change, or ended before it.
-_OUTRANK_FILLS = frozenset("6E34C")
 
 
 class Refusal(NamedTuple):
@@ -31,7 +26,7 @@ class Refusal(NamedTuple):
     text: str
 
 
-class OrderFlowSimulator(Simulator):
+class OrderFlowSimulator(ReportingSimulator):
     # The tags an order remembers and its reports repeat, with the value that absence means.
     _TERMS: ClassVar[dict[int, str | None]] = {1: None, 18: None, 40: None, 59: "0", 110: None}
     # Those of them that a replace sets afresh.
@@ -42,15 +37,13 @@ class OrderFlowSimulator(Simulator):
     _REPLACE_CHANGES_ORDER_ID: ClassVar[bool] = False
     # Whether a ClOrdID is let through again once its order has ended.
     _FORGETS_CL_ORD_IDS: ClassVar[bool] = True
-    # The OrdTypes with no Price, and those of them that take any price.
-    _UNPRICED_TYPES: ClassVar[frozenset[str]] = frozenset("1")
+    # The unpriced OrdTypes that take any price.
     _MARKET_TYPES: ClassVar[frozenset[str]] = frozenset("1")
 
     def __init__(self, host: str = "127.0.0.1", port: int = 0, **setup: Unpack[Setup]) -> None:
         super().__init__(host, port, **setup)
         # Every ClOrdID seen, with the order it concerned.
         self._by_cl_ord_id: dict[str, Order | None] = {}
-        self._exec_ids = count(1)
         self._racing_fill: Decimal | None = None
 
     def fill_during_next_request(self, quantity: Number) -> None:
@@ -97,15 +90,6 @@ class OrderFlowSimulator(Simulator):
     def _on_remainder(self, order: Order) -> None:
         """A market order has taken all there is, and is not yet filled."""
         self._cancel_order(order)
-
-    def _shape_report(self, report: Report, order: Order, trade: Trade | None) -> None:
-        """Turn a standard report into the venue's own, in place."""
-
-    def _send_report(self, report: Report, order: Order) -> None:
-        self._session.send("8", report.items())
-
-    def _format_price(self, price: Decimal) -> str:
-        return format_decimal(price)
 
     # Requests
 
@@ -211,7 +195,7 @@ class OrderFlowSimulator(Simulator):
             size, self._racing_fill = min(self._racing_fill, order.leaves_quantity), None
             order.status = "6" if request.msg_type == "F" else "E"
             self._engine.fill(order, size, order.price)
-            order.status = _working_status(order)
+            order.status = working_status(order)
             refusal = self._refuse_for_state(order, request)
         if order is None or refusal:
             self._reject_change(order, request, refusal or Refusal(1, "Unknown order"))
@@ -257,7 +241,7 @@ class OrderFlowSimulator(Simulator):
             order.order_id = self._market.new_order_id()
             self._market.by_order_id[order.order_id] = order
         if order.filled_quantity:
-            order.status = _working_status(order)
+            order.status = working_status(order)
         else:
             order.status = "5" if order.is_open else "4"
         self._report(order, "5", {41: request[41]})
@@ -286,53 +270,5 @@ class OrderFlowSimulator(Simulator):
     def _send_cancel_reject(self, body: Report) -> None:
         self._session.send("9", body.items())
 
-    def _report_status(self, order: Order, extra: Report | None = None) -> None:
-        self._report(order, order.status, {20: "3", **(extra or {})})
-
     def _on_unsolicited_cancel(self, order: Order) -> None:
         self._cancel_order(order)
-
-    def _on_fill(self, order: Order, trade: Trade) -> None:
-        if order.status not in _OUTRANK_FILLS:
-            order.status = _working_status(order)
-        exec_id = self._new_exec_id()
-        fill = Fill(exec_id, order.order_id, order.symbol, order.side, trade.quantity, trade.price)
-        fill.match_id = f"T{trade.match_id}"
-        self._market.book_fill(fill)
-        last: Report = {17: exec_id, 32: trade.quantity, 31: self._format_price(trade.price)}
-        self._report(order, _working_status(order), last, trade)
-
-    def _new_exec_id(self) -> str:
-        return f"E{next(self._exec_ids)}"
-
-    def _report(
-        self, order: Order, exec_type: str, extra: Report | None = None, trade: Trade | None = None
-    ) -> None:
-        extra = extra or {}
-        average = order.average_price
-        report: Report = {
-            37: order.order_id,
-            11: order.cl_ord_id,
-            17: extra.get(17) or self._new_exec_id(),
-            20: "0",
-            150: exec_type,
-            39: order.status,
-            55: order.symbol,
-            54: order.side,
-            38: order.quantity,
-            44: self._format_price(order.price),
-        }
-        if order.terms.get(40) in self._UNPRICED_TYPES:
-            del report[44]
-        report.update(order.terms)
-        report[151] = order.leaves_quantity
-        report[14] = order.filled_quantity
-        report[6] = format_decimal(round(average, 8).normalize() if average else ZERO)
-        report[60] = self._session.sender.timestamp()
-        report.update(extra)
-        self._shape_report(report, order, trade)
-        self._send_report(report, order)
-
-
-def _working_status(order: Order) -> str:
-    return "1" if order.filled_quantity < order.quantity else "2"
