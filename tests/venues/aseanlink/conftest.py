@@ -1,0 +1,24 @@
+import pytest
+
+from fixclient.sim import AseanLinkSimulator
+from fixclient.venues import aseanlink
+from tests.support.venues import make_client, running
+
+
+@pytest.fixture
+def exchange():
+    """Tests choose another by parametrizing this name."""
+    return "XSES"
+
+
+@pytest.fixture
+async def sim(exchange):
+    async with running(AseanLinkSimulator(exchange=exchange)) as sim:
+        yield sim
+
+
+@pytest.fixture
+async def client(sim, exchange):
+    defaults = {"order_capacity": "A"} if exchange == "XBKK" else {}
+    async with make_client(aseanlink, sim, **defaults) as client:
+        yield client
