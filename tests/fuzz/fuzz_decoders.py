@@ -7,8 +7,9 @@ import atheris
 with atheris.instrument_imports(include=["fixclient.wire", "fixclient.messages"]):
     from fixclient.messages.table import table_of
     from fixclient.wire.framing import build_frame
-    from tests.fuzz import checks
-    from tests.messages.models import Sample
+
+from tests.fuzz import checks
+from tests.messages.models import Sample
 
 MODELS = [Sample, *(model for venue in checks.VENUES for model in checks.models_of(venue))]
 
