@@ -1,0 +1,1 @@
+"""Benchmarks, run with `python -m benchmarks`. docs/performance.md gives the method."""
