@@ -1,15 +1,18 @@
-"""Whether the C extension is in use. Setting FIXCLIENT_PURE_PYTHON=1 turns it off."""
+"""The optional C extension. Setting FIXCLIENT_PURE_PYTHON=1 turns it off."""
 
 import os
 from importlib import import_module
+from typing import Any
 
 
-def _is_available() -> bool:
+def _load() -> Any:
+    if os.environ.get("FIXCLIENT_PURE_PYTHON", "") not in ("", "0"):
+        return None
     try:
-        import_module("fixclient._speedups")
+        return import_module("fixclient._speedups")
     except ImportError:
-        return False
-    return True
+        return None
 
 
-ACCELERATED = os.environ.get("FIXCLIENT_PURE_PYTHON", "") in ("", "0") and _is_available()
+speedups = _load()
+ACCELERATED = speedups is not None

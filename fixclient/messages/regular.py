@@ -9,7 +9,7 @@ from datetime import datetime
 from enum import IntEnum
 from typing import Any, NamedTuple, Protocol
 
-from fixclient.accelerator import ACCELERATED
+from fixclient.accelerator import speedups
 from fixclient.messages.table import Slot, Table
 from fixclient.wire.fields import DATA_TAG_AFTER, SECRET_TAGS
 
@@ -167,11 +167,7 @@ class PythonDecoder:
 
 
 def default_decoder_type() -> DecoderType:
-    if not ACCELERATED:
-        return PythonDecoder
-    from fixclient import _speedups
-
-    return _speedups.Decoder
+    return speedups.Decoder if speedups else PythonDecoder
 
 
 def compile_decoder(table: Table, ignored: frozenset[int], make: DecoderType) -> Decoder | None:

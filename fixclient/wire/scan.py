@@ -4,7 +4,7 @@ import re
 from typing import Any
 from zlib import adler32
 
-from fixclient.accelerator import ACCELERATED
+from fixclient.accelerator import speedups
 
 PREFIX = re.compile(rb"8=FIX[T.0-9]{1,8}\x019=(\d{1,20})\x0135=([^\x01]*)")
 TRAILER_SIZE = len(b"10=000\x01")
@@ -57,10 +57,8 @@ def _has_valid_trailer(frame: bytes) -> bool:
     return head[-1] == 1 and frame.endswith(TRAILERS[python_checksum(head)])
 
 
-if ACCELERATED:
-    from fixclient._speedups import checked_msg_type, checksum, find_field, take_frames
-else:
-    checked_msg_type, checksum = python_checked_msg_type, python_checksum
-    find_field, take_frames = python_find_field, python_take_frames
-
-__all__ = ["checked_msg_type", "checksum", "find_field", "take_frames"]
+checksum, checked_msg_type = python_checksum, python_checked_msg_type
+find_field, take_frames = python_find_field, python_take_frames
+if speedups:
+    checksum, checked_msg_type = speedups.checksum, speedups.checked_msg_type
+    find_field, take_frames = speedups.find_field, speedups.take_frames
