@@ -123,6 +123,7 @@ class Tracker:
             entries = self.ledger.book(order, fills, report, trade, now.wall)
             repeated = not entries and trade.effect is not TradeEffect.CANCEL
             if repeated and trade.quantity and order.key in self.index.orders:
+                self._check_repeat(order, report)
                 return order.key
         filled = filled_quantity(order, report, entries)
         self._check_fills(order, report, entries, filled)
@@ -148,7 +149,9 @@ class Tracker:
 
     def skipped(self, cl_ord_id: str, now: Now) -> None:
         """The venue missed this request, and we gap-filled it."""
-        if found := self._pending(cl_ord_id):
+        found = self._pending(cl_ord_id)
+        # An order that the venue has reported as pending did arrive, whatever it asks for now.
+        if found and not (found[1].action is Action.NEW and found[0].order_id):
             cause = f"the venue never got {found[1].action} {cl_ord_id}"
             self._fail(*found, NotSent(f"{cause}, and it was too old to resend"), now)
 
@@ -237,6 +240,13 @@ class Tracker:
             cl_ord_ids=(cl_ord_id,) if cl_ord_id else (),
             terms=to_text(frame),
         )
+
+    def _check_repeat(self, order: OrderState, report: Report) -> None:
+        unmarked = report.kind is ReportKind.EVENT and not report.possible_resend
+        if unmarked and (report.cum_quantity or ZERO) > order.filled_quantity:
+            name = order.cl_ord_id or order.order_id
+            text = f"a fill of order {name} repeats an ExecID(17), yet CumQty(14) rose"
+            self.events.append(Irregular(f"{text}: check the position"))
 
     def _check_fills(
         self, order: OrderState, report: Report, entries: list[Fill], filled: Decimal

@@ -39,7 +39,7 @@ def plain_venue(**rules):
 
 
 def body(fields):
-    return f"{fields}|".replace("|", "\x01").encode()
+    return f"{fields}|".replace("|", "\x01").encode("utf-8", "surrogateescape")
 
 
 def new_order(cl_ord_id, quantity, side="1", symbol="X"):
