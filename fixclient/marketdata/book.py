@@ -1,16 +1,35 @@
 """An order book at one moment."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
+from typing import NamedTuple
+
+
+class BookEntry(NamedTuple):
+    """One order in a book. The lower `priority` trades first."""
+
+    entry_id: str | None
+    price: Decimal
+    size: Decimal
+    priority: int | None = None
+    implied: bool = False
+    order_count: int | None = 1  # more, where a venue gives a price's orders as one entry
 
 
 @dataclass(frozen=True, slots=True)
 class Level:
-    """`implied` is true where the venue says that the size comes from other books."""
+    """`implied` is true where the venue says that all of the size comes from other books.
+
+    The other details are there where the venue gives them, and play no part in equality.
+    `orders` is in time priority.
+    """
 
     price: Decimal
     size: Decimal
     implied: bool = False
+    implied_size: Decimal | None = field(default=None, compare=False, repr=False)
+    order_count: int | None = field(default=None, compare=False, repr=False)
+    orders: tuple[BookEntry, ...] = field(default=(), compare=False, repr=False)
 
 
 @dataclass(frozen=True, slots=True)
