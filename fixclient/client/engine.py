@@ -154,6 +154,7 @@ class Engine:
         if self._venue.rules.min_connect_interval:
             self.driver.mark_active()
             await self.flush()
+            self._check_loaded()
         config, address = self._config, self._retries.address
         self._deliver([Connecting(address)])
         server_name = config.tls.server_name if config.tls else None

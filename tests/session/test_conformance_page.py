@@ -13,5 +13,6 @@ def test_every_test_that_the_page_names_exists():
 
 
 def test_the_page_covers_every_scenario():
-    cases = re.findall(r"^\| (\d[^|]*)\|.*`test_", PAGE, re.MULTILINE)
+    scenarios = PAGE.partition("## Beyond")[0]
+    cases = re.findall(r"^\| (\d[^|]*)\|.*`test_", scenarios, re.MULTILINE)
     assert set(map(int, re.findall(r"\d+", " ".join(cases)))) == set(range(1, 21))

@@ -1,5 +1,6 @@
 """Reports as literal messages, through the real driver, tracker and journal."""
 
+import re
 from decimal import Decimal
 from itertools import count
 
@@ -228,6 +229,22 @@ def test_an_order_given_while_the_link_is_down_is_never_sent(desk):
     desk.connect()
     assert [type(notice.error) for notice in desk.of_kind(Withheld)] == [NotSent]
     assert desk.sent[-1] == "35=A|34=3|98=0|108=30"
+
+
+def test_a_replay_waits_for_a_slow_reader_and_new_orders_wait_for_it(desk):
+    desk.driver.writable = False
+    desk.hear("2", "7=2|16=0")
+    desk.ask(new_order("B", 1))
+    assert (len(desk.sent), desk.driver.deadline()) == (2, 10)
+    desk.driver.writable = True
+    desk.wait(0)
+    assert re.findall(r"34=\d|43=Y|11=\w", desk.sent[-1]) == [
+        "34=2",
+        "43=Y",
+        "11=A",
+        "34=3",
+        "11=B",
+    ]
 
 
 def test_a_finished_order_leaves_memory_and_comes_back_for_a_late_report(desk, monkeypatch):
