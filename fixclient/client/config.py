@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, NamedTuple, Self
 
@@ -17,7 +18,7 @@ from pydantic import (
 
 from fixclient.client.settings import Settings, read_toml
 from fixclient.client.tls import Tls
-from fixclient.errors import ConfigError
+from fixclient.errors import ConfigError, printable
 from fixclient.session.rules import Numbering, SessionRules
 from fixclient.session.schedule import Schedule
 from fixclient.wire.framing import MAX_FRAME_SIZE
@@ -85,6 +86,28 @@ class BaseConfig(Settings):
         except ConfigError as error:
             raise ConfigError(f"{path}: {error.cause}", hint=error.hint) from None
 
+    @classmethod
+    def from_quickfix(
+        cls, path: str | os.PathLike[str], *, session: str | None = None, **settings: Any
+    ) -> Self:
+        """Read a QuickFIX initiator's settings file. Each setting that is not used is warned of.
+
+        `session` picks one of several, by its ID, a CompID or a qualifier. `settings` win over
+        the file.
+        """
+        from fixclient.client.quickfix.convert import Conversion
+        from fixclient.client.quickfix.sections import read_session
+
+        conversion = Conversion(read_session(Path(path), session), cls.model_fields, settings)
+        try:
+            config = cls(**conversion.settings)
+        except ConfigError as error:
+            place = conversion.place_of(error.cause)
+            raise ConfigError(f"{place}: {error.cause}", hint=error.hint) from None
+        for warning in conversion.warnings:
+            warnings.warn(printable(warning), stacklevel=2)
+        return config
+
     @field_validator("host")
     @classmethod
     def _is_bare_host(cls, host: str) -> str:
@@ -132,6 +155,8 @@ class StandardSessionConfig(BaseConfig):
 
     target_comp_id: Name
     reset_on_logon: bool = False
+    # A FileStore's files, less their endings. A new journal starts from the numbers in them.
+    quickfix_store: Path | None = None
 
 
 def mask_url(store: str) -> str:
@@ -168,6 +193,8 @@ def _anchor_paths(settings: dict[str, Any], folder: Path) -> None:
     store, tls = settings.get("store"), settings.get("tls")
     if isinstance(store, str) and store.strip() not in ("", ":memory:") and "://" not in store:
         settings["store"] = folder / Path(store.strip()).expanduser()
+    if isinstance(stem := settings.get("quickfix_store"), str):
+        settings["quickfix_store"] = folder / Path(stem).expanduser()
     for name in ("ca_file", "cert_file", "key_file"):
         if isinstance(tls, dict) and isinstance(tls.get(name), str):
             tls[name] = folder / Path(tls[name]).expanduser()

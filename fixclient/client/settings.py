@@ -49,15 +49,15 @@ def _explain(settings: type[BaseModel], error: ValidationError) -> ConfigError:
     return ConfigError("; ".join(faults))
 
 
-def read_text(path: Path) -> str:
-    """A settings file's text, in whichever encoding and line endings an editor gave it."""
+def read_text(path: Path, max_size: int = MAX_SETTINGS_FILE_SIZE) -> str:
+    """A file's text, in whichever encoding and line endings an editor gave it."""
     try:
         with path.expanduser().open("rb") as file:
-            data = file.read(MAX_SETTINGS_FILE_SIZE + 1)
+            data = file.read(max_size + 1)
     except OSError as error:
         raise ConfigError(f"cannot read {path}: {error.strerror}") from None
-    if len(data) > MAX_SETTINGS_FILE_SIZE:
-        raise ConfigError(f"{path} is over {MAX_SETTINGS_FILE_SIZE} bytes, too big for settings")
+    if len(data) > max_size:
+        raise ConfigError(f"{path} is too big: the limit is {max_size} bytes")
     is_utf16 = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     for encoding in ("utf-16",) if is_utf16 else ("utf-8-sig", "cp1252"):
         try:
