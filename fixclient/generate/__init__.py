@@ -1,0 +1,1 @@
+"""Read QuickFIX data dictionaries, and write typed models from them."""
