@@ -10,7 +10,10 @@ from fixclient.errors import FixError, NotSent, OutcomeUnknown, RequestRejected
 from fixclient.messages.admin import BusinessMessageReject
 from fixclient.messages.base import Message
 from fixclient.venues.asx24md.enums import SecurityRequestResult, SubscriptionRequestType
-from fixclient.venues.asx24md.market_messages import MarketDataRequestReject
+from fixclient.venues.asx24md.market_messages import (
+    MarketDataIncrementalRefresh,
+    MarketDataRequestReject,
+)
 from fixclient.venues.asx24md.reference_messages import DerivativeSecurityList, SecurityList
 
 # By MsgType(35), the field that holds a request's id.
@@ -65,6 +68,11 @@ class Asker:
 
     def new_id(self, msg_type: str) -> str:
         return f"{msg_type}-{next(self._numbers)}"
+
+    def route_increments(self, message: MarketDataIncrementalRefresh) -> None:
+        """What `route` would do, sooner: nearly all traffic is these."""
+        if call := self._calls.get(message.md_req_id):
+            call.receive(message)
 
     def route(self, message: Message) -> None:
         call = self._calls.get(_request_id(message))

@@ -76,9 +76,10 @@ class BookSet:
         changed = []
         for entry in message.entries:
             # FIX lets an entry leave out the instrument of the one before it.
-            if entry.symbol != symbol and entry.symbol is not None:
-                symbol = entry.symbol
-                changed.append(symbol)
+            named = entry.symbol
+            if named != symbol and named is not None:
+                symbol = named
+                changed.append(named)
             if symbol is None:
                 return self._damage_all("an entry names no instrument")
             book = self.by_symbol.get(symbol) or self.include(symbol)

@@ -20,7 +20,11 @@ from fixclient.venues.asx24md.feeds import (
     StatusFeed,
     Subject,
 )
-from fixclient.venues.asx24md.market_messages import News, QuoteRequest
+from fixclient.venues.asx24md.market_messages import (
+    MarketDataIncrementalRefresh,
+    News,
+    QuoteRequest,
+)
 from fixclient.venues.asx24md.reference import Instrument
 from fixclient.venues.asx24md.renewal import FeedContext
 from fixclient.venues.asx24md.scope import Scope, Symbols, book_detail, symbol_set, trade_detail
@@ -189,11 +193,13 @@ class Client(DownloadClient):
             yield view
 
     def _on_message(self, message: Message) -> None:
-        if message.msg_type == "B" and isinstance(message, News):
+        if type(message) is MarketDataIncrementalRefresh:
+            self._asker.route_increments(message)
+        elif isinstance(message, News):
             self._news.put(message)
-        elif message.msg_type == "R":
+        elif isinstance(message, QuoteRequest):
             for feed in self._subscriptions.feeds.values():
-                if isinstance(feed, RfqFeed) and isinstance(message, QuoteRequest):
+                if isinstance(feed, RfqFeed):
                     feed.out.put(message)
         else:
             self._asker.route(message)

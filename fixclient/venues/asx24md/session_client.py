@@ -33,6 +33,7 @@ class SessionClient(BaseClient[Config]):
         self._password_refusal: FixError | None = None
         self._handlers[notices.Loaded] = lambda loaded: self._stored.update(loaded.values)
         self._handlers[batch.Replayed] = self._on_replayed
+        self._handlers[batch.Irregular] = self._on_irregular
 
     async def change_password(self, new_password: str | SecretStr) -> None:
         """Log out, and log on again with a new password. Subscriptions renew as usual.
@@ -85,6 +86,12 @@ class SessionClient(BaseClient[Config]):
     def _on_replayed(self, _: batch.Replayed) -> None:
         self._requests.repeat_round_trips()
         self._asker.on_resent()
+
+    def _on_irregular(self, notice: batch.Irregular) -> None:
+        self._report_anomaly(notice.text)
+        # The gap that they leave would not show until the next message.
+        if notice.text.startswith("skipped garbled bytes"):
+            self._on_messages_missed()
 
     def _on_gap_opened(self, notice: batch.GapOpened) -> None:
         super()._on_gap_opened(notice)
