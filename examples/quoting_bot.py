@@ -31,7 +31,8 @@ class QuotingBot:
         sign, levels = (1, book.bids) if side is Side.BUY else (-1, book.asks)
         order = self.working(side)
         # Our own quote must not count as the price to stand behind.
-        others = [level for level in levels if not order or level.price != order.price]
+        ours = {order.price: order.leaves_quantity} if order else {}
+        others = [level for level in levels if level.size > ours.get(level.price, 0)]
         if not others or sign * self.client.positions[self.symbol] + self.size > self.cap:
             if order:
                 await order.cancel()
