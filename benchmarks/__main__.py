@@ -4,6 +4,7 @@ import argparse
 import json
 import secrets
 import sys
+import time
 from pathlib import Path
 
 from benchmarks import report
@@ -45,11 +46,12 @@ def main(arguments: list[str] | None = None) -> None:
     notes, rows, failures = report.describe_run(plan), [], []
     for name, benchmark in BENCHMARKS.items():
         if name.startswith(prefixes):
-            print(f"running {name}", file=sys.stderr)
+            began = time.monotonic()
             try:
                 rows += [(name, row) for row in benchmark(plan)]
             except WorkerFailed as error:
                 failures.append(f"FAILED {name}: {error}.")
+            print(f"{name} took {time.monotonic() - began:.0f} s", file=sys.stderr)
     notes += failures
     show = report.as_markdown if options.markdown else report.as_text
     print(show([row for _, row in rows], notes))

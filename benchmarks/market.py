@@ -4,6 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from decimal import Decimal
+from operator import itemgetter
 from random import Random
 from typing import NamedTuple
 
@@ -16,19 +17,19 @@ ENTRY_TAGS = (279, 269, 278, 55, 48, 22, 461, 270, 271, 272, 273, 290, 1023, 83)
 # The feed's last message puts the first order in this book, which stops the clock.
 LAST_SYMBOL = "ENDH6"
 
-_SYMBOLS = [root + month for root in ("AP", "IR", "YT", "XT", "IB") for month in ("H6", "M6")]
+SYMBOLS = [root + month for root in ("AP", "IR", "YT", "XT", "IB") for month in ("H6", "M6")]
 _ENTRIES_PER_SNAPSHOT = 200
 _DEPTH_IN_TICKS = 20
 
-Levels = dict[tuple[str, str, Decimal], Decimal]  # the size at each symbol, side and price
+Resting = tuple[str, str, str, Decimal, Decimal]  # id, symbol, side, price and size
 
 
 class Feed(NamedTuple):
-    """Bodies from after MDReqID(262), and the books once all of them are applied."""
+    """Bodies from after MDReqID(262), and the orders left once all of them are applied."""
 
     snapshots: list[bytes]
     refreshes: list[bytes]
-    levels: Levels
+    resting: list[Resting]
 
 
 @dataclass(slots=True, eq=False)
@@ -40,15 +41,12 @@ class _Order:
     size: int
 
     @property
+    def entry_id(self) -> str:
+        return str(6_200_000_000_000_000_000 + self.number)
+
+    @property
     def price(self) -> Decimal:
         return Decimal(5 * self.ticks).scaleb(-3)
-
-
-def sum_levels(orders: Iterable[tuple[str, str, Decimal, Decimal]]) -> Levels:
-    levels: Levels = {}
-    for symbol, side, price, size in orders:
-        levels[symbol, side, price] = levels.get((symbol, side, price), Decimal(0)) + size
-    return levels
 
 
 class Market:
@@ -59,14 +57,14 @@ class Market:
         self._resting = resting
         self._now = datetime(2026, 1, 5, tzinfo=UTC)
         self._number = 0
-        self._middles = {symbol: self._random.randrange(18_000, 19_900) for symbol in _SYMBOLS}
+        self._middles = {symbol: self._random.randrange(18_000, 19_900) for symbol in SYMBOLS}
         self._middles[LAST_SYMBOL] = 19_000
         self._orders: list[_Order] = []
         self._queues: dict[tuple[str, str], dict[int, list[_Order]]] = {
             (symbol, side): {} for symbol in self._middles for side in (BID, OFFER)
         }
         for _ in range(resting):
-            self._add(self._random.choice(_SYMBOLS))
+            self._add(self._random.choice(SYMBOLS))
 
     def refreshes(self, count: int) -> list[Sample]:
         """Whole 3-entry frames, with the values of their bodies."""
@@ -80,14 +78,15 @@ class Market:
         return samples
 
     def feed(self, count: int) -> Feed:
-        snapshots = [body for symbol in _SYMBOLS for body in self._snapshots(symbol)]
+        snapshots = [body for symbol in SYMBOLS for body in self._snapshots(symbol)]
         refreshes = [_group(self._next_entries()) for _ in range(count)]
         refreshes.append(_group([self._entry(NEW, self._add(LAST_SYMBOL))]))
-        resting = ((o.symbol, o.side, o.price, Decimal(o.size)) for o in self._orders)
-        return Feed(snapshots, refreshes, sum_levels(resting))
+        resting = ((o.entry_id, o.symbol, o.side, o.price, Decimal(o.size)) for o in self._orders)
+        return Feed(snapshots, refreshes, sorted(resting))
 
     def _snapshots(self, symbol: str) -> Iterable[bytes]:
         entries = [self._entry(NEW, order) for order in self._orders if order.symbol == symbol]
+        entries.sort(key=itemgetter(269, 1023, 290))
         for entry in entries:
             for tag in (279, 55, 48, 22, 461):
                 del entry[tag]
@@ -102,7 +101,7 @@ class Market:
     def _next_entry(self) -> dict[int, object]:
         random, orders = self._random, self._orders
         if random.random() > 0.6 * len(orders) / self._resting:
-            return self._entry(NEW, self._add(random.choice(_SYMBOLS)))
+            return self._entry(NEW, self._add(random.choice(SYMBOLS)))
         at = random.randrange(len(orders))
         order = orders[at]
         if order.size > 1 and random.random() < 1 / 3:
@@ -137,7 +136,7 @@ class Market:
         return {
             279: action,
             269: order.side,
-            278: str(6_200_000_000_000_000_000 + order.number),
+            278: order.entry_id,
             **_instrument(order.symbol),
             270: order.price,
             271: Decimal(order.size),
@@ -150,7 +149,7 @@ class Market:
 
 
 def _instrument(symbol: str) -> dict[int, object]:
-    number = 58_000 + [*_SYMBOLS, LAST_SYMBOL].index(symbol)
+    number = 58_000 + [*SYMBOLS, LAST_SYMBOL].index(symbol)
     return {55: symbol, 48: str(number), 22: "8", 461: "FFICSO"}
 
 

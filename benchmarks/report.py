@@ -52,7 +52,7 @@ def as_markdown(rows: list[Row], notes: list[str]) -> str:
 def _cells(rows: list[Row]) -> list[list[str]]:
     table, last_work = [], None
     for row in rows:
-        lead = ["", ""] if row.work == last_work else [row.work, _figure(row.ours, row.unit)]
+        lead = ["", ""] if row.work == last_work else [row.work, _figure(row.ours, row)]
         table.append([*lead, row.against or "", *_comparison(row), *_verdict(row)])
         last_work = row.work
     return table
@@ -62,7 +62,7 @@ def _comparison(row: Row) -> list[str]:
     if not (ratios := row.ratios):
         return ["skipped" if row.against else "", "", ""]
     ratio = f"{median(ratios):.2f}x{' the cost' if row.is_cost else ''}"
-    return [_figure(row.theirs, row.unit), ratio, f"{min(ratios):.2f} to {max(ratios):.2f}"]
+    return [_figure(row.theirs, row), ratio, f"{min(ratios):.2f} to {max(ratios):.2f}"]
 
 
 def _verdict(row: Row) -> list[str]:
@@ -73,12 +73,12 @@ def _verdict(row: Row) -> list[str]:
     return [f"at most {limit}" if row.target.is_ceiling else limit, met]
 
 
-def _figure(values: list[float], unit: str) -> str:
+def _figure(values: list[float], row: Row) -> str:
     value = median(values)
-    if unit == "per second":  # held as seconds each, so that every ratio is one of times
+    if row.shown_as_rate:
         return f"{1 / value:,.0f}/s"
-    if unit != "s":
-        return f"{value:,.0f} {unit}"
+    if row.unit != "s":
+        return f"{value:,.0f} {row.unit}"
     if value >= 0.5:
         return f"{value:.3f} s"
     return f"{value * 1e3:.1f} ms" if value >= 1e-3 else f"{value * 1e6:.1f} µs"

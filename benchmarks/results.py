@@ -38,6 +38,7 @@ class Row:
     theirs: list[float] = field(default_factory=list)
     target: Target | None = None
     is_cost: bool = False
+    shown_as_rate: bool = False
 
     @property
     def ratios(self) -> list[float]:
@@ -71,12 +72,13 @@ def compare(
     *,
     figure: str = "mean",
     subject: str = "fixclient",
-    unit: str = "s",
+    shown_as_rate: bool = False,
 ) -> list[Row]:
     """A row for each peer that ran, and for each target even if its peer did not."""
     ours = [figures[figure] for figures in rounds[subject]]
     peers = dict.fromkeys([*targets, *(n for n in rounds if not n.startswith("fixclient"))])
+    theirs = {peer: [figures[figure] for figures in rounds.get(peer, [])] for peer in peers}
     return [
-        Row(work, unit, ours, peer, [f[figure] for f in rounds.get(peer, [])], targets.get(peer))
+        Row(work, "s", ours, peer, theirs[peer], targets.get(peer), shown_as_rate=shown_as_rate)
         for peer in peers
     ]

@@ -32,6 +32,11 @@ class Ticket(NamedTuple):
     time: datetime
 
 
+def order_frame(ticket: Ticket) -> bytes:
+    terms = dict(zip((11, 55, 54, 38, 44, 60), ticket, strict=True))
+    return wrap(b"FIX.4.2", join((ORDER_HEADER | ORDER_CONSTANTS | terms).items()))
+
+
 class Traffic:
     """Each call carries on from the last, so no round repeats another."""
 
@@ -48,13 +53,7 @@ class Traffic:
         return [self._ticket() for _ in range(count)]
 
     def orders(self, count: int) -> list[Sample]:
-        """Tickets, with the fields of their NewOrderSingle."""
-        samples = []
-        for ticket in self.tickets(count):
-            terms = dict(zip((11, 55, 54, 38, 44, 60), ticket, strict=True))
-            frame = wrap(b"FIX.4.2", join((ORDER_HEADER | ORDER_CONSTANTS | terms).items()))
-            samples.append(Sample(ticket, frame))
-        return samples
+        return [Sample(ticket, order_frame(ticket)) for ticket in self.tickets(count)]
 
     def reports(self, count: int, tags: tuple[int, ...] | None = None) -> list[Sample]:
         """28-field ExecutionReports, with the values of `tags` or else of the whole body."""

@@ -12,7 +12,7 @@ from pkgutil import resolve_name
 from typing import Any, Self
 
 ROOT = Path(__file__).parent.parent
-_CALL_SECONDS = 100
+_CALL_SECONDS = 60
 
 
 class WorkerFailed(Exception):

@@ -5,8 +5,7 @@ from benchmarks.frames import join
 from benchmarks.traffic import ACCOUNT, ORDER_HEADER, Ticket
 from fixclient import InvalidMessage, MalformedMessage
 from fixclient.messages.base import encode_body
-from fixclient.venues import odx
-from fixclient.venues.asx24md import catalog as asx24md
+from fixclient.venues import asx24md, odx
 from fixclient.wire.framing import build_frame
 
 _HEADER = join(ORDER_HEADER.items())

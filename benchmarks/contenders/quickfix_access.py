@@ -4,7 +4,9 @@ import sys
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
+from xml.etree import ElementTree
 
 import quickfix
 
@@ -12,9 +14,21 @@ from benchmarks.contenders.codec import Get
 
 Set = Callable[[int, str], None]
 
+_FOLDER = TemporaryDirectory(prefix="fixclient-benchmark-")
 
+
+@cache
 def dictionary_path(name: str) -> str:
-    return str(Path(sys.prefix) / "share" / "quickfix" / f"{name}.xml")
+    """One of QuickFIX's own, or "ASX": FIX 5.0 SP2 cut down as a venue's own would be."""
+    if name != "ASX":
+        return str(Path(sys.prefix) / "share" / "quickfix" / f"{name}.xml")
+    tree = ElementTree.parse(dictionary_path("FIX50SP2"))
+    (messages,) = tree.findall("messages")
+    messages[:] = [message for message in messages if message.get("msgtype") in ("V", "W", "X")]
+    for field in messages.iterfind("message/field[@name='LastUpdateTime']"):
+        field.set("required", "N")  # ASX does not send it
+    tree.write(path := Path(_FOLDER.name) / "ASX.xml")
+    return str(path)
 
 
 @cache

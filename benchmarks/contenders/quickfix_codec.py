@@ -34,11 +34,7 @@ class Contender(ByTag, Codec):
         return all_values(self._get)
 
     def refresh(self, frame: str) -> tuple[Any, ...]:
-        message, transport, application = (
-            self._message,
-            dictionary("FIXT11"),
-            dictionary("FIX50SP2"),
-        )
+        message, transport, application = self._message, dictionary("FIXT11"), dictionary("ASX")
         message.setString(frame, True, transport, application)
         quickfix.DataDictionary.validate(message, transport, application)
         entries = []
