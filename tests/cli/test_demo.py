@@ -1,31 +1,51 @@
+import io
 import signal
 import socket
 import subprocess
 import sys
 
 import pytest
+from rich.console import Console
 
+from fixclient.cli.demo import Demo
 from fixclient.cli.venues import VenueName
 
 FIXCLIENT = [sys.executable, "-m", "fixclient"]
 
 
-def test_every_venues_demo_recovers_and_leaves_no_files(tmp_path):
-    demos = {
-        venue: subprocess.Popen(
-            [*FIXCLIENT, "demo", "--venue", venue, "--pause", "0"],
-            cwd=tmp_path,
-            stdout=subprocess.PIPE,
-            stderr=subprocess.PIPE,
-            text=True,
-        )
-        for venue in VenueName
-    }
-    for venue, demo in demos.items():
-        output, errors = demo.communicate(timeout=60)
-        assert (venue, demo.returncode, errors) == (venue, 0, "")
-        assert output.index("Link lost") < output.index("Recovered")
+async def demo_of(venue):
+    console = Console(file=io.StringIO(), width=100)
+    await Demo(venue, 1, console).run()
+    return console.file.getvalue()
+
+
+@pytest.mark.parametrize("venue", VenueName)
+async def test_every_venues_demo_recovers(venue):
+    output = await demo_of(venue)
+    assert output.index("Link lost") < output.index("Recovered")
+
+
+async def test_the_market_data_demo_rebuilds_its_book_and_replays_the_trade():
+    before, after = (await demo_of(VenueName.ASX24MD)).split("Recovered")
+    assert "XTZ6 (stale)" in before
+    assert "stale" not in after
+    assert "the missed trade: 1 at 95.505" in after
+
+
+def test_the_demo_leaves_no_files(tmp_path):
+    command = [*FIXCLIENT, "demo", "--pause", "0"]
+    run = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=60)
+    assert (run.returncode, run.stderr) == (0, "")
+    assert run.stdout.endswith("Position   10 XTZ6\n")
     assert list(tmp_path.iterdir()) == []
+
+
+def test_no_venue_is_imported_until_it_is_chosen():
+    script = "import sys, fixclient.cli; print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", script], text=True).split()
+    assert [
+        name for name in modules if name.startswith(("fixclient.venues", "fixclient.sim"))
+    ] == []
 
 
 @pytest.mark.real_time
