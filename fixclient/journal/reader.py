@@ -106,7 +106,7 @@ class JournalReader:
         else:
             # Without the subquery, SQLite reads all of the session's fills for each order.
             query += " AND cursor IN (SELECT cursor FROM fills WHERE session = ? AND order_key = ?)"
-            rows = self._pages(query, "cursor", session, session, order_key)
+            rows = iter(self._source.rows(f"{query} ORDER BY cursor", session, session, order_key))
         return (fill for _, fill in rows)
 
     def positions(self, session: int) -> dict[str, str]:
