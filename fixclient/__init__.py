@@ -1,6 +1,10 @@
 """An asyncio FIX client. Each venue's `Config`, `Client` and models are in `fixclient.venues`."""
 
+from fixclient.accelerator import ACCELERATED
 from fixclient.client.events import Anomaly, ClientStopped, Event, LinkDown, LinkUp, OrderChanged
+from fixclient.client.follow import follow_fills
+from fixclient.client.health import Health
+from fixclient.client.limits import Limits
 from fixclient.client.order import Order
 from fixclient.client.runner import run
 from fixclient.client.streams import Stream
@@ -13,6 +17,7 @@ from fixclient.errors import (
     InvalidMessage,
     JournalError,
     JournalLocked,
+    LimitExceeded,
     LogonRejected,
     MalformedMessage,
     NotSent,
@@ -22,7 +27,7 @@ from fixclient.errors import (
     SessionError,
     StreamOverflow,
 )
-from fixclient.marketdata.book import Book, Level
+from fixclient.marketdata.book import Book, BookEntry, Level
 from fixclient.messages.base import Group, Message, UnknownMessage
 from fixclient.messages.enums import Side
 from fixclient.messages.table import Tag
@@ -30,8 +35,10 @@ from fixclient.session.schedule import Schedule
 from fixclient.trading.state import Fill, FillKind, OrderStatus
 
 __all__ = [
+    "ACCELERATED",
     "Anomaly",
     "Book",
+    "BookEntry",
     "ClientClosed",
     "ClientStopped",
     "ConfigError",
@@ -41,10 +48,13 @@ __all__ = [
     "FillKind",
     "FixError",
     "Group",
+    "Health",
     "InvalidMessage",
     "JournalError",
     "JournalLocked",
     "Level",
+    "LimitExceeded",
+    "Limits",
     "LinkDown",
     "LinkUp",
     "LogonRejected",
@@ -65,5 +75,6 @@ __all__ = [
     "Tag",
     "Tls",
     "UnknownMessage",
+    "follow_fills",
     "run",
 ]

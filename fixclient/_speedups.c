@@ -98,13 +98,13 @@ static PyObject *take_frames(PyObject *module, PyObject *args) {
 /* ---- Field lookup ---- */
 
 static PyObject *has_any_tag(PyObject *module, PyObject *const *args, Py_ssize_t count) {
-    if (count != 2) return PyErr_Format(PyExc_TypeError, "expected data and flags");
+    if (count != 2) return PyErr_Format(PyExc_TypeError, "expected flags by tag, and data");
     if (check_bytes(args[0]) || check_bytes(args[1])) return NULL;
-    const char *p = PyBytes_AS_STRING(args[0]), *end = p + PyBytes_GET_SIZE(args[0]);
-    const char *flags = PyBytes_AS_STRING(args[1]);
+    const char *p = PyBytes_AS_STRING(args[1]), *end = p + PyBytes_GET_SIZE(args[1]);
+    const char *flags = PyBytes_AS_STRING(args[0]);
     while (p < end) {
         long long tag = read_number(&p, end, 9);
-        if (tag >= 0 && tag < PyBytes_GET_SIZE(args[1]) && flags[tag]) Py_RETURN_TRUE;
+        if (tag >= 0 && tag < PyBytes_GET_SIZE(args[0]) && flags[tag]) Py_RETURN_TRUE;
         while (p < end && *p++ != SOH) {}
     }
     Py_RETURN_FALSE;
@@ -162,7 +162,8 @@ typedef struct {
 } Level;
 
 static PyTypeObject DecoderType;
-static PyObject *name_dict, *name_fields_set, *name_extra, *name_private, *name_raw;
+static PyObject *name_dict, *name_fields_set, *name_extra, *name_private, *name_raw, *name_problems;
+static PyObject *no_problems;
 
 static Slot *find_slot(Decoder *decoder, long long tag) {
     for (unsigned at = tag & decoder->bucket_mask;; at = (at + 1) & decoder->bucket_mask) {
@@ -365,7 +366,9 @@ static PyObject *Decoder_read(Decoder *self, PyObject *data) {
     if (open_level(&level, self)) return NULL;
     PyObject *message = read_message(&level, &cursor) ? NULL : close_level(&level);
     Py_XDECREF(level.values);
-    if (message && PyObject_GenericSetAttr(message, name_raw, data)) Py_CLEAR(message);
+    if (message && (PyObject_GenericSetAttr(message, name_raw, data) ||
+                    PyObject_GenericSetAttr(message, name_problems, no_problems)))
+        Py_CLEAR(message);
     if (message) return message;
     if (PyErr_Occurred() && !PyErr_ExceptionMatches(PyExc_ValueError)) return NULL;
     PyErr_Clear();
@@ -456,7 +459,8 @@ PyMODINIT_FUNC PyInit__speedups(void) {
         !(name_fields_set = PyUnicode_InternFromString("__pydantic_fields_set__")) ||
         !(name_extra = PyUnicode_InternFromString("__pydantic_extra__")) ||
         !(name_private = PyUnicode_InternFromString("__pydantic_private__")) ||
-        !(name_raw = PyUnicode_InternFromString("_raw")))
+        !(name_problems = PyUnicode_InternFromString("_problems")) ||
+        !(no_problems = PyTuple_New(0)) || !(name_raw = PyUnicode_InternFromString("_raw")))
         return NULL;
     PyObject *module = PyModule_Create(&definition);
     if (module && PyModule_AddType(module, &DecoderType)) Py_CLEAR(module);

@@ -11,7 +11,8 @@ FixError
 ├── RequestRejected         the venue said no
 │   └── OrderRejected
 ├── NotSent                 the venue did not act on it, and will not
-│   └── InvalidMessage      it breaks one of the venue's rules
+│   ├── InvalidMessage      it breaks one of the venue's rules
+│   └── LimitExceeded       it breaks one of your own
 ├── OutcomeUnknown          sent, but unanswered
 ├── StreamOverflow
 └── ClientClosed
@@ -93,6 +94,14 @@ class NotSent(_RequestError):
 
 class InvalidMessage(NotSent, ValueError):
     """A message breaks a rule of FIX or of the venue."""
+
+
+class LimitExceeded(NotSent):
+    """A pre-trade limit or the kill switch stopped the request. `limit` names which."""
+
+    def __init__(self, cause: str, *, hint: str | None = None, limit: str = "") -> None:
+        super().__init__(cause, hint=hint)
+        self.limit = limit
 
 
 class OutcomeUnknown(_RequestError):

@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 
 EXAMPLES = sorted((Path(__file__).parent.parent / "examples").glob("*.py"))
-SCRIPTS = [path for path in EXAMPLES if not path.name.startswith("test_")]
+# Those left out have tests of their own.
+SCRIPTS = [path for path in EXAMPLES if not path.name.startswith(("test_", "service"))]
 
 
 @pytest.mark.parametrize("script", SCRIPTS, ids=lambda path: path.name)

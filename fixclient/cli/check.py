@@ -13,7 +13,7 @@ from fixclient.cli.venues import VenueName
 from fixclient.client.config import BaseConfig
 from fixclient.client.events import Anomaly, LinkDown
 from fixclient.client.runner import run
-from fixclient.errors import ConnectionFailed, FixError
+from fixclient.errors import FixError
 from fixclient.session.batch import LoggedOn
 from fixclient.wire.values import parse_timestamp
 
@@ -58,8 +58,6 @@ class Check:
             return True
         say(self._console, "Failed", failure.cause, "bold red")
         if advice := cure(failure):
-            if config.tls and type(failure) is ConnectionFailed and "no answer in" in failure.cause:
-                advice += " A port that does not speak TLS is silent too."
             say(self._console, "Cure", advice, "bold yellow")
         return False
 

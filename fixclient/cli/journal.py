@@ -5,7 +5,6 @@ from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
 from datetime import UTC, datetime
-from decimal import Decimal
 from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
@@ -24,10 +23,9 @@ from fixclient.errors import JournalError, printable
 from fixclient.journal.reader import JournalReader, StoredSession
 from fixclient.logs import LogEntry
 from fixclient.session.batch import Record
-from fixclient.trading.fills import OrderFills
+from fixclient.trading.fills import OrderFills, average_price
 from fixclient.trading.state import (
     LIVE,
-    ZERO,
     Fill,
     OrderState,
     load_fill,
@@ -219,20 +217,11 @@ def _order_row(reader: JournalReader, session: StoredSession, state: OrderState)
     history = reader.fills(session.id, state.key) if state.filled_quantity else ()
     standing = OrderFills(map(load_fill, history)).standing.values()
     worked_out = {
-        "average_price": _average_price(state.symbol, list(standing)),
+        "average_price": average_price(state.symbol, list(standing)),
         "updated": _moment(state.updated),
     }
     values = state._asdict() | worked_out
     return [values[column] for column in _ORDER_COLUMNS]
-
-
-def _average_price(symbol: str, standing: list[Fill]) -> Decimal | None:
-    """As `Order.average_price`: none for an order that trades by legs."""
-    priced = [(f.price, f.quantity) for f in standing if f.symbol == symbol and f.price is not None]
-    if not priced or len(priced) < len(standing):
-        return None
-    value = sum((price * quantity for price, quantity in priced), ZERO)
-    return value / sum(quantity for _, quantity in priced)
 
 
 def _fill_rows(stored: Iterable[str]) -> Iterator[Row]:

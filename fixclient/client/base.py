@@ -4,26 +4,28 @@ import asyncio
 import time
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
+from dataclasses import asdict
+from functools import partial
 from typing import Any, Generic, NamedTuple, Self, TypeVar
 
 from fixclient.client import notices
 from fixclient.client.config import Address, BaseConfig
 from fixclient.client.engine import Engine
 from fixclient.client.events import Anomaly, ClientStopped, Event, LinkDown, LinkUp
+from fixclient.client.health import Health, Monitor, Vitals
 from fixclient.client.logs import log_internal_error, session_logger
 from fixclient.client.requests import Requests, link_is_down
 from fixclient.client.stores import create_journal
 from fixclient.client.streams import DEFAULT_BUFFER, Broadcast, Signal, Stream
 from fixclient.client.subscriptions import Subscriptions
+from fixclient.client.threaded import AnyEngine, ThreadedEngine
 from fixclient.client.venue import Venue
-from fixclient.errors import ClientClosed, ConfigError, FixError, JournalError, printable
+from fixclient.display import html_table
+from fixclient.errors import ClientClosed, ConfigError, FixError, printable
 from fixclient.messages.base import Message
 from fixclient.session import batch
 
 ConfigT = TypeVar("ConfigT", bound=BaseConfig)
-
-_ANOMALIES_REMEMBERED = 1000
-_ANOMALY_REPEAT_SECONDS = 60
 
 
 class NextNumbers(NamedTuple):
@@ -49,12 +51,14 @@ class BaseClient(Generic[ConfigT]):
         self._state_changed = Signal()
         self._synchronising: asyncio.Task[None] | None = None
         self._closing: asyncio.Task[None] | None = None
-        self._anomalies: dict[str, float] = {}
+        self._monitor = Monitor(config.venue, venue.session_name)
         self._handlers: dict[type, Callable[[Any], None]] = {
             notices.Received: self._on_received,
             notices.Written: self._requests.on_written,
             notices.Withheld: self._requests.on_withheld,
-            notices.Refused: self._requests.on_refused,
+            notices.InDoubt: self._requests.on_withheld,
+            notices.Refused: self._on_refused,
+            notices.Standby: self._on_standby,
             notices.Connecting: self._on_connecting,
             notices.Unreachable: lambda notice: self._on_link_down(notice.error),
             notices.Stopped: lambda notice: self._give_up(notice.error),
@@ -62,7 +66,7 @@ class BaseClient(Generic[ConfigT]):
             batch.Recovered: self._on_recovered,
             batch.GapOpened: self._on_gap_opened,
             batch.GapFilled: self._on_gap_filled,
-            batch.Replayed: lambda _: self._requests.repeat_round_trips(),
+            batch.Replayed: self._on_replayed,
             batch.Answered: lambda notice: self._requests.on_answered(notice.token),
             batch.Irregular: lambda notice: self._report_anomaly(notice.text),
             batch.Ended: lambda notice: self._on_link_down(notice.error),
@@ -76,8 +80,10 @@ class BaseClient(Generic[ConfigT]):
         await self.close()
 
     def __repr__(self) -> str:
-        state = "ready" if self._ready else "connecting" if self._requests.engine else "closed"
-        return f"<{self.config.venue}.Client {self._venue.session_name} {state}>"
+        return f"<{self.config.venue}.Client {self._venue.session_name} {self._monitor.state}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(f"{self.config.venue}.Client", (), asdict(self.health()).items())
 
     @property
     def ready(self) -> bool:
@@ -87,8 +93,8 @@ class BaseClient(Generic[ConfigT]):
     async def connect(self, *, wait: bool = False) -> None:
         """Log on and recover. Cancelling it closes the client.
 
-        It raises if no logon is had in `connect_timeout`; with `wait` it keeps trying. From then
-        on the client reconnects by itself.
+        It raises if no logon is had in `connect_timeout`; with `wait` it keeps trying, and waits
+        for the journal if another client has it. From then on the client reconnects by itself.
         """
         if self._closing:
             await self.close()
@@ -97,8 +103,10 @@ class BaseClient(Generic[ConfigT]):
             return
         self._failure, self._was_ready = None, False
         engine = self._requests.engine = self._create_engine()
+        self._monitor.enter("connecting")
         try:
-            await engine.open()
+            if not wait:
+                await engine.open()
             if self._requests.engine is engine and not self._closing:
                 engine.start(wait=wait)
             await self.wait_ready()
@@ -129,7 +137,13 @@ class BaseClient(Generic[ConfigT]):
         """The seconds that the venue takes to answer a TestRequest."""
         started = time.perf_counter()
         await self._requests.ping()
-        return time.perf_counter() - started
+        self._monitor.round_trip = time.perf_counter() - started
+        return self._monitor.round_trip
+
+    def health(self) -> Health:
+        """A snapshot that does no I/O, and can be taken from any thread."""
+        engine = self._requests.engine
+        return self._monitor.health(engine.vitals() if engine else None)
 
     def messages(
         self, *, buffer: int = DEFAULT_BUFFER, drop_oldest: bool = False
@@ -144,9 +158,9 @@ class BaseClient(Generic[ConfigT]):
     async def sequence_numbers(self) -> NextNumbers:
         """The next MsgSeqNum expected from the venue, and the next that we will send."""
         if self._requests.engine:
-            return NextNumbers(*self._requests.engine.driver.numbers[:2])
+            return NextNumbers(*self._requests.engine.vitals()[:2])
         async with self._offline_engine() as engine:
-            return NextNumbers(*engine.driver.numbers[:2])
+            return NextNumbers(*engine.vitals()[:2])
 
     async def set_sequence_numbers(
         self, *, next_in: int | None = None, next_out: int | None = None
@@ -156,13 +170,7 @@ class BaseClient(Generic[ConfigT]):
             if number is not None and not (type(number) is int and 1 <= number < 10**18):
                 raise ConfigError(f"a sequence number is a whole number from 1, not {number!r}")
         async with self._offline_engine() as engine:
-            before = engine.driver.numbers
-            engine.driver.set_numbers(next_in or before.next_in, next_out or before.next_out)
-            await engine.flush()
-            if not engine.driver.loaded:
-                raise engine.driver.failure or JournalError(
-                    "the journal could not store the new numbers"
-                )
+            await engine.set_numbers(next_in, next_out)
 
     async def _synchronise(self) -> None:
         """A venue's work after each logon, before the client is ready."""
@@ -186,11 +194,17 @@ class BaseClient(Generic[ConfigT]):
         if self._requests.engine is None or self._closing:
             raise ClientClosed("the client is closed", hint="Call `await client.connect()`.")
 
-    def _create_engine(self) -> Engine:
-        return Engine(self.config, self._venue, self._journal, self._deliver)
+    def _remembered_orders(self) -> list[str]:
+        return []
+
+    def _create_engine(self) -> AnyEngine:
+        create = partial(Engine, self.config, self._venue, self._journal, self._remembered_orders())
+        if self.config.threaded:
+            return ThreadedEngine(create, self._deliver)
+        return create(asyncio.get_running_loop(), self._deliver)
 
     @asynccontextmanager
-    async def _offline_engine(self) -> AsyncIterator[Engine]:
+    async def _offline_engine(self) -> AsyncIterator[AnyEngine]:
         if self._closing:
             await self.close()
         if self._requests.engine:
@@ -207,13 +221,15 @@ class BaseClient(Generic[ConfigT]):
             self._ready = False
             self._closing = asyncio.create_task(self._shut_down(self._requests.engine))
 
-    async def _shut_down(self, engine: Engine) -> None:
+    async def _shut_down(self, engine: AnyEngine) -> None:
         try:
             if self._synchronising:
                 self._synchronising.cancel()
                 await asyncio.wait([self._synchronising])
             await engine.stop()
         finally:
+            self._monitor.enter("stopped" if self._failure else "closed", self._failure)
+            self._monitor.last_vitals = Vitals(*engine.vitals()[:2])
             self._requests.engine = self._closing = self._synchronising = None
             self._requests.on_link_down(self._failure)
             self._on_closed()
@@ -248,12 +264,28 @@ class BaseClient(Generic[ConfigT]):
 
     def _on_connecting(self, notice: notices.Connecting) -> None:
         self._address = notice.address
+        self._monitor.state = "connecting"
+
+    def _on_standby(self, notice: notices.Standby) -> None:
+        self._monitor.enter("standby", notice.error)
+        self._log.info("standby", error=str(notice.error))
+
+    def _on_refused(self, notice: notices.Refused) -> None:
+        self._monitor.counts["rejects"] += 1
+        self._requests.on_refused(notice)
+
+    def _on_replayed(self, _: batch.Replayed) -> None:
+        self._monitor.counts["resends_served"] += 1
+        self._requests.repeat_round_trips()
 
     def _on_logged_on(self, notice: batch.LoggedOn) -> None:
         self._requests.logged_on = True
+        self._monitor.counts["logons"] += 1
+        self._monitor.enter("recovering")
         self._log.info("logged_on", address=str(self._address))
 
     def _on_gap_opened(self, notice: batch.GapOpened) -> None:
+        self._monitor.counts["gaps"] += 1
         self._log.warning("gap_opened", first=notice.first)
 
     def _on_gap_filled(self, notice: batch.GapFilled) -> None:
@@ -278,6 +310,7 @@ class BaseClient(Generic[ConfigT]):
 
     def _on_ready(self) -> None:
         self._ready = self._was_ready = True
+        self._monitor.enter("ready")
         self._log.info("ready")
         self._events.put(LinkUp(*self._address))
         self._state_changed.wake()
@@ -286,6 +319,7 @@ class BaseClient(Generic[ConfigT]):
         self._ready = False
         if self._synchronising:
             self._synchronising.cancel()
+        self._monitor.enter("connecting", error)
         self._requests.on_link_down(error)
         self._subscriptions.link_down()
         self._events.put(LinkDown(error))
@@ -295,12 +329,6 @@ class BaseClient(Generic[ConfigT]):
             self._log.info("logged_out")
 
     def _report_anomaly(self, text: str) -> None:
-        """A venue that adds a tag adds it to every message, so repeats are spaced out."""
-        now = time.monotonic()
-        if now < self._anomalies.get(text, now):
-            return
-        if len(self._anomalies) >= _ANOMALIES_REMEMBERED:
-            self._anomalies.clear()
-        self._anomalies[text] = now + _ANOMALY_REPEAT_SECONDS
-        self._log.warning("anomaly", text=printable(text))
-        self._events.put(Anomaly(printable(text)))
+        if self._monitor.is_news(text):
+            self._log.warning("anomaly", text=printable(text))
+            self._events.put(Anomaly(printable(text)))

@@ -16,6 +16,7 @@ from pydantic import (
     field_validator,
 )
 
+from fixclient.client.limits import Limits
 from fixclient.client.settings import Settings, read_toml
 from fixclient.client.tls import Tls
 from fixclient.errors import ConfigError, printable
@@ -61,6 +62,8 @@ class BaseConfig(Settings):
     fsync: bool = False
     retention_days: Annotated[float, Field(ge=7)] | None = None
     account: Name | None = None
+    limits: Limits | None = None
+    threaded: bool = False
     log_messages: bool = False
 
     @classmethod

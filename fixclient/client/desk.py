@@ -1,14 +1,14 @@
 """Turn calls on orders into requests, and the engine's notices into order handles."""
 
 import asyncio
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
 from weakref import WeakValueDictionary
 
+from fixclient.client.amendments import Amendments
 from fixclient.client.forms import OrderForms
-from fixclient.client.notices import Withheld, Written
+from fixclient.client.guard import Guard
+from fixclient.client.notices import InDoubt, Withheld, Written
 from fixclient.client.order import Order
 from fixclient.client.orders import Orders
 from fixclient.client.outbox import Request
@@ -26,13 +26,16 @@ class Desk:
     def __init__(
         self,
         forms: OrderForms,
+        guard: Guard,
         catalog: Catalog,
         requests: Requests,
         check_ready: Callable[[], None],
         check_running: Callable[[], None],
     ) -> None:
         self.forms = forms
-        self.orders = Orders()
+        self.guard = guard
+        self.orders = Orders(guard.follow)
+        self.amendments = Amendments(self, requests, check_ready)
         self.check_running = check_running
         self._catalog = catalog
         self._requests = requests
@@ -41,7 +44,7 @@ class Desk:
         # A caller may still hold the handle when a late report brings the order back.
         self._archived: WeakValueDictionary[int, Order] = WeakValueDictionary()
         self._unsent: dict[Request, Order] = {}
-        self._amendments: dict[str, asyncio.Future[FixError | None]] = {}
+        self._in_doubt: dict[str | None, Order] = {}
 
     def encode(self, message: Message) -> tuple[Request, str]:
         """The request for a prepared message, with its ClOrdID."""
@@ -81,6 +84,7 @@ class Desk:
             if not is_same_order(earlier._state, state):
                 raise already_used(cl_ord_id)
             return earlier
+        self.guard.check_order(state)
         request.order, request.pending = state, Pending(Action.NEW, cl_ord_id)
         request.caller_chose_id = chosen_id is not None
         order = self._unsent[request] = Order(self, state)
@@ -101,60 +105,6 @@ class Desk:
         if order._request and self._requests.engine:
             self._requests.engine.withdraw(order._request)
 
-    async def amend(self, order: Order, changes: Mapping[str, Any] | None) -> None:
-        """Replace the order, or with no `changes` cancel it."""
-        try:
-            if changes is None and order._request:
-                self.withdraw(order)
-                if order.status is OrderStatus.NOT_SENT:
-                    return
-            if changes is not None and not changes:
-                raise InvalidMessage("a replace needs something to change")
-            order._turn = order._turn or asyncio.Lock()
-            async with order._turn:
-                if order.status is OrderStatus.PENDING_NEW:
-                    with suppress(FixError):
-                        await order.acknowledged()
-                if changes is not None or order.status is not OrderStatus.CANCELLED:
-                    await self._amend_in_turn(order, changes)
-        except FixError as error:
-            order._as_mine(error)
-            raise
-
-    async def _amend_in_turn(self, order: Order, changes: Mapping[str, Any] | None) -> None:
-        await self._earlier_amendments(order)
-        if not order.is_open:
-            raise NotSent(f"order {order.cl_ord_id or order.order_id} is already {order.status}")
-        self._check_ready()
-        state, forms = order._state, self.forms
-        message = forms.cancel(state) if changes is None else forms.replace(state, changes)
-        if message is None:
-            return
-        request, cl_ord_id = self.encode(message)
-        if self.orders.get(cl_ord_id):
-            raise already_used(cl_ord_id)
-        request.order, request.pending = state, Pending(Action.CANCEL, cl_ord_id)
-        if changes is not None:
-            quantity, price = message.__dict__.get("order_qty"), message.__dict__.get("price")
-            body = to_text(request.body)
-            request.pending = Pending(Action.REPLACE, cl_ord_id, 0, 0, quantity, price, body)
-        engine = self._requests.live_engine()
-        answer = self._amendments[cl_ord_id] = asyncio.get_running_loop().create_future()
-        engine.submit(request)
-        try:
-            error = await asyncio.shield(answer)
-        except asyncio.CancelledError:
-            engine.withdraw(request)
-            raise
-        if error:
-            raise error
-
-    async def _earlier_amendments(self, order: Order) -> None:
-        """A caller that was cancelled gives up its turn while its request is still out."""
-        for request in order._state.pending:
-            if answer := self._amendments.get(request.cl_ord_id):
-                await asyncio.shield(answer)
-
     def shown_fill(self, fill: Fill) -> Fill:
         price = self.forms.shown_price(fill.symbol, fill.price)
         return fill if price is fill.price else replace(fill, price=price)
@@ -171,14 +121,26 @@ class Desk:
     def on_withheld(self, notice: Withheld) -> Order | None:
         order = self._unsent.pop(notice.request, None)
         if order:
-            self.orders._remove(order)
-            reason = notice.error.cause
-            order._state = order._state._replace(status=OrderStatus.NOT_SENT, reason=reason)
+            self._never_sent(order, notice.error)
+        elif notice.request.pending:
+            self.on_outcome(Outcome(notice.request.pending.cl_ord_id, notice.error))
+        return order
+
+    def on_in_doubt(self, notice: InDoubt) -> None:
+        if order := self._unsent.pop(notice.request, None):
+            self._in_doubt[order.cl_ord_id] = order
+            self.orders._put(order, order._state._replace(status=OrderStatus.UNKNOWN))
             order._request, order._error = None, notice.error
             order._changed.wake()
         elif notice.request.pending:
             self.on_outcome(Outcome(notice.request.pending.cl_ord_id, notice.error))
-        return order
+
+    def settle_doubts(self) -> list[Order]:
+        """The journal has been read again, and these orders were not in it."""
+        orders, self._in_doubt = list(self._in_doubt.values()), {}
+        for order in orders:
+            self._never_sent(order, NotSent("the journal was lost before it could be sent"))
+        return orders
 
     def on_update(self, update: OrderUpdate) -> Order:
         order = self._handle(update.state)
@@ -193,9 +155,12 @@ class Desk:
         return order
 
     def on_restored(self, restored: OrderRestored) -> None:
-        order = self.on_update(OrderUpdate(restored.state))
+        state = restored.state
+        if state.cl_ord_ids and (doubted := self._in_doubt.pop(state.cl_ord_ids[0], None)):
+            self._by_key[state.key] = doubted
+        order = self.on_update(OrderUpdate(state))
         order._reports, order._fills = list(restored.reports), list(restored.fills)
-        for cl_ord_id in restored.state.cl_ord_ids:
+        for cl_ord_id in state.cl_ord_ids:
             self.forms.ids.note(cl_ord_id)
 
     def on_archived(self, archived: OrderArchived) -> None:
@@ -204,8 +169,7 @@ class Desk:
             self._archived[archived.state.key] = order
 
     def on_outcome(self, outcome: Outcome) -> None:
-        if answer := self._amendments.pop(outcome.cl_ord_id, None):
-            answer.set_result(outcome.error)
+        if self.amendments.answer(outcome):
             return
         order = self.orders.get(outcome.cl_ord_id)
         if order and order._state.cl_ord_ids[0] == outcome.cl_ord_id:
@@ -216,14 +180,20 @@ class Desk:
 
     def abandon_waiters(self, when: str) -> None:
         """The engine will bring no answer to what it has sent."""
-        for cl_ord_id in list(self._amendments):
-            self.on_outcome(Outcome(cl_ord_id, unanswered(cl_ord_id, when)))
+        self.amendments.abandon(when)
         for order in self.orders.open:
             if order.status is OrderStatus.PENDING_NEW:
                 order._state = order._state._replace(status=OrderStatus.UNKNOWN)
                 order._error = unanswered(order.cl_ord_id or "", when)
             order._turn = order._turn if order._turn and order._turn.locked() else None
             order._changed.wake()
+
+    def _never_sent(self, order: Order, error: FixError) -> None:
+        state = order._state._replace(status=OrderStatus.NOT_SENT, reason=error.cause)
+        self.orders._put(order, state)
+        self.orders._remove(order)
+        order._request, order._error = None, error
+        order._changed.wake()
 
     def _handle(self, state: OrderState) -> Order:
         order = self._by_key.get(state.key)

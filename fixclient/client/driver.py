@@ -9,14 +9,16 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from math import inf
 
-from fixclient.client.notices import Loaded, Notice, Withheld
+from fixclient.client.notices import InDoubt, Loaded, Notice, Withheld
 from fixclient.client.outbox import Outbox, Request
 from fixclient.client.step import Step
 from fixclient.client.venue import Venue
-from fixclient.errors import FixError, JournalError, NotSent, SessionError
-from fixclient.journal.base import Commit, Journal
+from fixclient.errors import FixError, JournalError, NotSent, OutcomeUnknown, SessionError
+from fixclient.journal.base import Commit, CommitUncertain, Journal
 from fixclient.session.batch import Ended, Irregular, Now, SequenceNumbers
 from fixclient.session.machine import Session
+from fixclient.trading.index import references_of
+from fixclient.trading.state import LIVE
 from fixclient.trading.tracker import Tracker
 from fixclient.wire.framing import MAX_FRAME_SIZE, FrameReader, Garbled
 
@@ -45,6 +47,8 @@ class Driver:
         self.failure: JournalError | None = None  # why it is no longer loaded
         self.writable = True
         self.last_active = 0.0
+        # Orders last seen open, which another writer may since have finished and archived.
+        self.remembered: list[str] = []
         self.outbox = Outbox(request_timeout)
         self._venue = venue
         self._journal = journal
@@ -72,8 +76,11 @@ class Driver:
             timeout=self._request_timeout,
             stable_order_ids=self._venue.reports.stable_order_ids,
         )
+        for reference in self.remembered:
+            if stored := await self._journal.recall(reference):
+                self.tracker.recall(stored, self._clock())
         self._committed, self.last_active = snapshot.numbers, snapshot.last_active
-        self.loaded, self.failure = True, None
+        self.loaded, self.failure, self.remembered = True, None, []
         positions = dict(self.tracker.ledger.positions)
         values = snapshot.values | self._unstored
         self._publish([Loaded(positions, values, snapshot.last_fill_cursor)])
@@ -151,11 +158,10 @@ class Driver:
                 self._committed, self.last_active = commit.numbers, now.wall
         except JournalError as error:
             self.failure = error
-            cause = f"it could not be journalled: {error.cause}"
-            self._publish([*self._abandon(step, taken, cause, error.hint), Ended(error)])
+            self._publish([*self._abandon(step, taken, error), Ended(error)])
             return
         except Exception:
-            self._publish(self._abandon(step, taken, "the client met an internal error", None))
+            self._publish(self._abandon(step, taken, FixError("the client met an internal error")))
             raise
         if frames := self.session.batch.frames:
             data = b"".join(frames)
@@ -190,7 +196,8 @@ class Driver:
             if isinstance(item, bytes):
                 self.session.receive(item, now)
             elif isinstance(item, Garbled):
-                self.session.batch.events.append(Irregular(f"skipped garbled bytes: {item.reason}"))
+                text = f"skipped garbled bytes: {item.reason}"
+                self.session.batch.events.append(Irregular(text, lost_input=True))
             else:
                 cause = f"a frame of {item.size} bytes is over the limit of {item.limit}"
                 hint = "If the venue means to send so much, raise max_frame_size."
@@ -203,16 +210,24 @@ class Driver:
             commit.messages or commit.orders or commit.values or commit.archived or renumbered
         )
 
-    def _abandon(
-        self, step: Step, taken: list[Request], cause: str, hint: str | None
-    ) -> list[Notice]:
+    def _abandon(self, step: Step, taken: list[Request], error: FixError) -> list[Notice]:
         """Memory is ahead of the journal, so none of it may be sent, shown or used again."""
         self.loaded = False
         self._commands.clear()
-        settled = [n for n in step.notices if isinstance(n, Withheld) and n.request not in taken]
-        failed = [Withheld(request, NotSent(cause, hint=hint)) for request in taken]
         self._unstored = step.values | self._unstored
-        return [*settled, *failed, *self._withhold_all(cause)]
+        orders = self.tracker.index.orders.values()
+        self.remembered = [r for o in orders if o.status in LIVE for r in references_of(o)[:1]]
+        cause = f"it could not be journalled: {error.cause}"
+        notices: list[Notice] = [
+            n for n in step.notices if isinstance(n, Withheld) and n.request not in taken
+        ]
+        for request in taken:
+            if isinstance(error, CommitUncertain):
+                doubt = OutcomeUnknown(f"it may have been journalled: {error.cause}")
+                notices.append(InDoubt(request, doubt))
+            else:
+                notices.append(Withheld(request, NotSent(cause, hint=error.hint)))
+        return [*notices, *self._withhold_all(cause)]
 
     def _withhold_all(self, cause: str) -> list[Notice]:
         return [Withheld(self.outbox.take(), NotSent(cause)) for _ in range(len(self.outbox))]

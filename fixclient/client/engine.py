@@ -7,12 +7,14 @@ from math import inf
 
 from fixclient.client.config import BaseConfig
 from fixclient.client.driver import Driver
+from fixclient.client.health import Vitals
 from fixclient.client.link import Link, open_link
 from fixclient.client.logs import MessageLog, log_internal_error, session_logger
-from fixclient.client.notices import Connecting, Notice, Stopped, Unreachable
+from fixclient.client.notices import Connecting, Notice, Standby, Stopped, Unreachable
 from fixclient.client.outbox import Request
 from fixclient.client.pump import Pump, loop_clock
 from fixclient.client.retry import Retries
+from fixclient.client.takeover import take_over_numbers
 from fixclient.client.tls import create_context
 from fixclient.client.venue import Venue
 from fixclient.errors import ConnectionFailed, FixError, JournalError
@@ -22,6 +24,7 @@ from fixclient.session.schedule import last_reset, stays_open, window_at
 
 # A schedule follows the wall clock, which can step, so long waits look at it again.
 _SCHEDULE_POLL = 30.0
+_JOURNAL_POLL = 0.2
 
 
 class Engine:
@@ -30,6 +33,8 @@ class Engine:
         config: BaseConfig,
         venue: Venue,
         journal: Journal,
+        remembered: list[str],
+        loop: asyncio.AbstractEventLoop,
         deliver: Callable[[list[Notice]], None],
     ) -> None:
         self._config = config
@@ -39,7 +44,7 @@ class Engine:
         self._log = session_logger(config, venue)
         self._message_log = MessageLog(self._log) if config.log_messages else None
         self._tls = create_context(config.tls) if config.tls else None
-        self._loop = asyncio.get_running_loop()
+        self._loop = loop
         self._clock = loop_clock(self._loop)
         self.driver = Driver(
             venue,
@@ -50,7 +55,8 @@ class Engine:
             request_timeout=config.request_timeout,
             max_frame_size=config.max_frame_size,
         )
-        self._pump = Pump(self.driver, immediate=journal.immediate, on_crash=self._on_crash)
+        self.driver.remembered = remembered
+        self._pump = Pump(self.driver, loop, immediate=journal.immediate, on_crash=self._on_crash)
         self._retries = Retries(config, venue, inf)
         self._link: Link | None = None
         self._ended: asyncio.Future[Ended] | None = None
@@ -63,8 +69,8 @@ class Engine:
         if self._stopping:  # `stop` came while the journal was opening
             await self._journal.close()
             return
-        await self.flush()
-        self._check_loaded()
+        take_over_numbers(self._config, self.driver)
+        await self._commit()
 
     def start(self, *, wait: bool) -> None:
         """Connect. Unless told to `wait`, stop if the first logon does not come in time."""
@@ -90,8 +96,24 @@ class Engine:
             await self._pump.stop()
             await self._journal.close()
 
-    async def flush(self) -> None:
-        await self._pump.flush()
+    async def commit(self, values: Mapping[str, str]) -> None:
+        """As `store`, but wait for the commit. If this raises, a later commit will take them."""
+        self.driver.store(values)
+        await self._commit()
+
+    async def set_numbers(self, next_in: int | None, next_out: int | None) -> None:
+        before = self.driver.numbers
+        self.driver.set_numbers(next_in or before.next_in, next_out or before.next_out)
+        await self._commit()
+
+    def vitals(self) -> Vitals:
+        """Safe from any thread: it only reads."""
+        driver, now = self.driver, self._clock().monotonic
+        heard = driver.session.last_received if driver.loaded else 0
+        sent = driver.session.sender.last_sent if driver.loaded else 0
+        since = (now - heard if heard else None, now - sent if sent else None)
+        numbers = driver.numbers
+        return Vitals(numbers.next_in, numbers.next_out, *since, self._pump.lag, len(driver.outbox))
 
     def submit(self, request: Request) -> None:
         self.driver.submit(request)
@@ -124,16 +146,19 @@ class Engine:
             log_internal_error(self._log, error)
             self._deliver([Stopped(_internal(error))])
 
+    async def _commit(self) -> None:
+        await self._pump.flush()
+        self._check_loaded()
+
     def _check_loaded(self) -> None:
         if not self.driver.loaded:
             raise self.driver.failure or JournalError("the journal must be read again")
 
     async def _stay_connected(self) -> None:
         interval = self._venue.rules.min_connect_interval
-        # A restart must keep the venue's spacing too, so it counts from the journal's last write.
-        pause = min(interval, self.driver.last_active + interval - self._clock().wall)
+        pause = self._spacing()
         while True:
-            await asyncio.sleep(max(pause, 0))
+            await asyncio.sleep(pause)
             try:
                 ended = await self._attempt()
             except (ConnectionFailed, JournalError) as error:
@@ -148,13 +173,13 @@ class Engine:
             pause = max(backoff, interval)
 
     async def _attempt(self) -> Ended:
-        closes = await self._wait_for_schedule()
         if not self.driver.loaded:
-            await self.open()
+            await self._wait_for_journal()
+            await asyncio.sleep(self._spacing())
+        closes = await self._wait_for_schedule()
         if self._venue.rules.min_connect_interval:
             self.driver.mark_active()
-            await self.flush()
-            self._check_loaded()
+            await self._commit()
         config, address = self._config, self._retries.address
         self._deliver([Connecting(address)])
         server_name = config.tls.server_name if config.tls else None
@@ -178,6 +203,24 @@ class Engine:
             finally:
                 self._link = None
 
+    def _spacing(self) -> float:
+        """A restart must keep the venue's spacing too, so it counts from the last commit."""
+        interval = self._venue.rules.min_connect_interval
+        return max(min(interval, self.driver.last_active + interval - self._clock().wall), 0)
+
+    async def _wait_for_journal(self) -> None:
+        reported = None
+        while True:
+            try:
+                return await self.open()
+            except JournalError as error:
+                if self._retries.give_up_at < inf:
+                    raise
+                if error.cause != reported:
+                    reported = error.cause
+                    self._deliver([Standby(error)])
+            await asyncio.sleep(_JOURNAL_POLL)
+
     def _extended(self, closes: float) -> float:
         """One window may open as another closes, which is no reason to log out."""
         schedule, wall = self._config.schedule, self._clock().wall
@@ -188,7 +231,10 @@ class Engine:
 
     def _begin_session(self, link: Link) -> None:
         schedule, started = self._config.schedule, self.driver.session.numbers.epoch_started
-        reset_due = schedule is not None and started < last_reset(schedule, self._clock().wall)
+        wall, by_venue = self._clock().wall, self._venue.reset_due
+        reset_due = bool(schedule and started < last_reset(schedule, wall)) or bool(
+            by_venue and by_venue(started, wall)
+        )
         if self._message_log:
             self._message_log = MessageLog(self._log)
         self.driver.writable = True
@@ -247,6 +293,8 @@ class Engine:
 
 
 def _internal(error: Exception) -> FixError:
+    if isinstance(error, FixError):  # from a hook of the user's
+        return error
     return FixError(f"internal error: {type(error).__name__}", hint="The log has its traceback.")
 
 

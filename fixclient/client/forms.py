@@ -1,7 +1,7 @@
 """How a venue writes orders, replaces and cancels."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any, ClassVar, NamedTuple
@@ -10,8 +10,9 @@ from fixclient.errors import InvalidMessage
 from fixclient.messages.base import Message, given_fields
 from fixclient.messages.decoder import decode_as
 from fixclient.messages.enums import Side
+from fixclient.trading.exposure import Leg
 from fixclient.trading.ids import ClOrdIds
-from fixclient.trading.state import OrderState
+from fixclient.trading.state import OrderState, direction
 from fixclient.wire.fields import to_bytes
 
 Number = Decimal | int | str | float
@@ -51,6 +52,11 @@ class OrderForms(ABC):
     def terms(self, order: Message) -> Terms:
         fields = order.__dict__
         return Terms(fields["symbol"], fields["side"], fields["order_qty"], fields.get("price"))
+
+    def legs(self, order: OrderState) -> Sequence[Leg]:
+        """What the order trades, for limits. Prices are in the user's units."""
+        price = self.shown_price(order.symbol, order.price)
+        return [Leg(order.symbol, direction(order.side), price)]
 
     def prepare(self, message: Message) -> Message:
         """The message as it should go out. Raises InvalidMessage on a rule that needs context."""

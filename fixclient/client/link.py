@@ -102,6 +102,8 @@ def _explain(error: Exception, address: Address, timeout: float, tls: bool) -> C
         cause, hint = "connection refused", "Check the port, and that the venue is open."
     elif isinstance(error, TimeoutError):
         cause, hint = f"no answer in {timeout:g} s", "Check the host, and any firewall between."
+        if tls:
+            hint += " A port that does not speak TLS may also stay silent."
     elif isinstance(error, socket.gaierror | UnicodeError):
         cause, hint = "the host name is not known", "Check its spelling."
     return ConnectionFailed(f"cannot connect to {address}: {cause}", hint=hint)

@@ -36,12 +36,26 @@ class Withheld(NamedTuple):
     error: FixError
 
 
+class InDoubt(NamedTuple):
+    """The request was not written, but may be journalled, and would then be resent."""
+
+    request: Request
+    error: FixError
+
+
+class Standby(NamedTuple):
+    """The engine is waiting for the journal."""
+
+    error: FixError
+
+
 class Refused(NamedTuple):
     """A Reject or BusinessMessageReject named this message of ours."""
 
     number: int
     code: str | None
     text: str | None
+    names_an_order: bool = False
 
 
 class Connecting(NamedTuple):
@@ -65,6 +79,8 @@ Notice = (
     | Received
     | Written
     | Withheld
+    | InDoubt
+    | Standby
     | Refused
     | Connecting
     | Unreachable

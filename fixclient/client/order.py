@@ -2,23 +2,35 @@
 
 import asyncio
 from collections import deque
-from decimal import Context, Decimal
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Self
 
 from fixclient.client.forms import Number
 from fixclient.client.outbox import Request
 from fixclient.client.streams import Signal
+from fixclient.display import html_table
 from fixclient.errors import FixError, NotSent, OrderRejected, OutcomeUnknown
 from fixclient.journal.base import REPORTS_KEPT
 from fixclient.messages.base import Message
 from fixclient.messages.enums import Side
-from fixclient.trading.fills import OrderFills
+from fixclient.trading.fills import OrderFills, average_price
 from fixclient.trading.state import EXACT, LIVE, ZERO, Fill, OrderState, OrderStatus
 
 if TYPE_CHECKING:
     from fixclient.client.desk import Desk
 
-_AVERAGE = Context(prec=28)
+BLOTTER_COLUMNS = (
+    "cl_ord_id",
+    "symbol",
+    "side",
+    "status",
+    "quantity",
+    "price",
+    "filled_quantity",
+    "average_price",
+    "reason",
+)
+
 _UNACKNOWLEDGED: dict[OrderStatus, type[FixError]] = {
     OrderStatus.REJECTED: OrderRejected,
     OrderStatus.NOT_SENT: NotSent,
@@ -57,6 +69,9 @@ class Order:
             f"<Order {self.cl_ord_id or self.order_id!r} {side} {self.quantity} {self.symbol!r} "
             f"at {self.price}: {self.status}, {self.filled_quantity} filled>"
         )
+
+    def _repr_html_(self) -> str:
+        return html_table("Order", BLOTTER_COLUMNS, [blotter_row(self)])
 
     @property
     def status(self) -> OrderStatus:
@@ -119,13 +134,7 @@ class Order:
     @property
     def average_price(self) -> Decimal | None:
         """From the fills. None before the first, and for an order that trades by legs."""
-        value = quantity = ZERO
-        for fill in self.fills:
-            if fill.symbol != self.symbol or fill.price is None:
-                return None
-            value = EXACT.fma(fill.price, fill.quantity, value)
-            quantity = EXACT.add(quantity, fill.quantity)
-        return _AVERAGE.divide(value, quantity) if quantity else None
+        return average_price(self.symbol, self.fills)
 
     @property
     def reports(self) -> tuple[Message, ...]:
@@ -165,11 +174,13 @@ class Order:
         out in turn. Cancelling withdraws the request if it is unsent, or else stops the wait.
         """
         terms = {"order_qty": quantity, "price": price}
-        await self._desk.amend(self, fields | {k: v for k, v in terms.items() if v is not None})
+        await self._desk.amendments.make(
+            self, fields | {k: v for k, v in terms.items() if v is not None}
+        )
 
     async def cancel(self) -> None:
         """Cancel it, and wait for the venue's answer. One not yet sent is just withdrawn."""
-        await self._desk.amend(self, None)
+        await self._desk.amendments.make(self, None)
 
     def _as_mine(self, error: FixError) -> FixError:
         if hasattr(error, "order"):
@@ -180,3 +191,7 @@ class Order:
         self._reports.append(report)
         if len(self._reports) > 2 * REPORTS_KEPT:
             del self._reports[:REPORTS_KEPT]
+
+
+def blotter_row(order: Order) -> list[object]:
+    return [getattr(order, name) for name in BLOTTER_COLUMNS]

@@ -1,16 +1,18 @@
 """The client's orders and positions, as collections."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from decimal import Decimal
 
-from fixclient.client.order import Order
+from fixclient.client.order import BLOTTER_COLUMNS, Order, blotter_row
+from fixclient.display import html_table
 from fixclient.trading.state import LIVE, ZERO, OrderState
 
 
 class Orders:
     """Open orders and recently finished ones, oldest first."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_change: Callable[[Order, OrderState], None]) -> None:
+        self._on_change = on_change
         self._all: dict[Order, None] = {}
         self._open: dict[Order, None] = {}
         self._by_cl_ord_id: dict[str, Order] = {}
@@ -26,6 +28,10 @@ class Orders:
 
     def __repr__(self) -> str:
         return f"<Orders: {len(self._all)}, {len(self._open)} open>"
+
+    def _repr_html_(self) -> str:
+        newest_first = map(blotter_row, reversed(self._all))
+        return html_table(repr(self)[1:-1], BLOTTER_COLUMNS, newest_first)
 
     @property
     def open(self) -> list[Order]:
@@ -45,6 +51,7 @@ class Orders:
                 if rival is None or state.status in LIVE or not rival.is_open:
                     self._by_cl_ord_id[cl_ord_id] = order
         order._state = state
+        self._on_change(order, state)
         if state.status in LIVE:
             self._open[order] = None
         else:
@@ -81,3 +88,6 @@ class Positions(Mapping[str, Decimal]):
 
     def __repr__(self) -> str:
         return f"Positions({self._held!r})"
+
+    def _repr_html_(self) -> str:
+        return html_table("Positions", ("symbol", "quantity"), self.items())

@@ -18,12 +18,18 @@ def loop_clock(loop: asyncio.AbstractEventLoop) -> Callable[[], Now]:
 
 class Pump:
     def __init__(
-        self, driver: Driver, *, immediate: bool, on_crash: Callable[[Exception], None]
+        self,
+        driver: Driver,
+        loop: asyncio.AbstractEventLoop,
+        *,
+        immediate: bool,
+        on_crash: Callable[[Exception], None],
     ) -> None:
+        self.lag = 0.0
         self._driver = driver
         self._immediate = immediate
         self._on_crash = on_crash
-        self._loop = asyncio.get_running_loop()
+        self._loop = loop
         self._clock = loop_clock(self._loop)
         self._timer: asyncio.Handle | None = None
         self._timer_due = inf
@@ -83,8 +89,10 @@ class Pump:
         if delay > 0:
             self._timer = self._loop.call_later(max(delay, 0.001), self._fire)
         else:
-            self._timer = self._loop.call_soon(self._fire)
+            self._timer, self._timer_due = self._loop.call_soon(self._fire), -inf
 
     def _fire(self) -> None:
+        if self._timer_due > -inf:
+            self.lag = max(self._clock().monotonic - self._timer_due, 0.0)
         self._timer, self._timer_due = None, inf
         self.now()

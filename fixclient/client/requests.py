@@ -7,9 +7,9 @@ from contextlib import asynccontextmanager, contextmanager
 from typing import Any
 
 from fixclient.client.conversation import Conversation
-from fixclient.client.engine import Engine
-from fixclient.client.notices import Refused, Withheld, Written
+from fixclient.client.notices import InDoubt, Refused, Withheld, Written
 from fixclient.client.outbox import Request
+from fixclient.client.threaded import AnyEngine
 from fixclient.errors import FixError, InvalidMessage, NotSent, OutcomeUnknown, RequestRejected
 from fixclient.messages.base import Message, encode_body
 from fixclient.session.rules import ADMIN_TYPES, SessionRules
@@ -30,7 +30,9 @@ def request_rejected(name: str, code: str | None, text: str | None) -> RequestRe
 
 class Requests:
     def __init__(self, rules: SessionRules, timeout: float) -> None:
-        self.engine: Engine | None = None
+        self.engine: AnyEngine | None = None
+        # Given each request and its name before it goes. It may raise NotSent.
+        self.screen: Callable[[Request, str], None] = lambda *_: None
         self.logged_on = False
         self.timeout = timeout
         self._rules = rules
@@ -52,7 +54,7 @@ class Requests:
             raise InvalidMessage(f"{name} is too long: BodyLength(9) is at most {limit}")
         return Request(message.msg_type, body)
 
-    def live_engine(self) -> Engine:
+    def live_engine(self) -> AnyEngine:
         if self.engine is None:
             raise NotSent("the client is not connected", hint="Call `await client.connect()`.")
         if not self.logged_on:
@@ -71,6 +73,7 @@ class Requests:
         request = message if isinstance(message, Request) else self.encode(message)
         engine = self.live_engine()
         name = name or type(message).__name__
+        self.screen(request, name)
         with self._listening(Conversation(name, is_reply, self.timeout, request)) as conversation:
             engine.submit(request)
             try:
@@ -116,7 +119,7 @@ class Requests:
             if conversation.request is notice.request:
                 conversation.written(notice.number or 0)
 
-    def on_withheld(self, notice: Withheld) -> None:
+    def on_withheld(self, notice: Withheld | InDoubt) -> None:
         for conversation in self._open:
             if conversation.request is notice.request:
                 conversation.fail(notice.error)

@@ -1,6 +1,7 @@
 """The base of settings classes: clear errors, and TOML files as people save them."""
 
 import codecs
+import re
 import tomllib
 from difflib import get_close_matches
 from pathlib import Path
@@ -11,6 +12,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from fixclient.errors import ConfigError
 
 MAX_SETTINGS_FILE_SIZE = 1024 * 1024
+# Pasting from a page brings no-break spaces and code fences. Quoted text is left as it is.
+_QUOTED_OR_PASTED = re.compile(r"""(?m)"(?:[^"\\\n]|\\.)*"|'[^'\n]*'|\xa0|^```\w*$""")
 
 
 class Settings(BaseModel):
@@ -69,7 +72,11 @@ def read_text(path: Path, max_size: int = MAX_SETTINGS_FILE_SIZE) -> str:
 
 def read_toml(path: Path) -> dict[str, Any]:
     try:
-        return tomllib.loads(read_text(path))
+        return tomllib.loads(_QUOTED_OR_PASTED.sub(_tidy, read_text(path)))
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         hint = "Text goes in straight quotes; a Windows path goes in 'single quotes'."
         raise ConfigError(f"{path} is not valid TOML: {error}", hint=hint) from None
+
+
+def _tidy(found: re.Match[str]) -> str:
+    return found[0] if found[0][0] in "\"'" else " "

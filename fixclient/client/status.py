@@ -56,7 +56,6 @@ class StatusClient(TradingClient[ConfigT], ABC):
         self._renumbered = False
         self._in_doubt: dict[Order, None] = {}
         self._settling: asyncio.Task[None] | None = None
-        self._handlers[Outcome] = self._on_outcome
 
     async def order_status(self, order: Order) -> ExecutionReport:
         """Ask the venue how an order stands. `order` has taken the report in when it returns.
@@ -130,7 +129,7 @@ class StatusClient(TradingClient[ConfigT], ABC):
         return True
 
     def _on_outcome(self, outcome: Outcome) -> None:
-        self._desk.on_outcome(outcome)
+        super()._on_outcome(outcome)
         if not (self._settles and self._ready and isinstance(outcome.error, OutcomeUnknown)):
             return
         if order := self.orders.get(outcome.cl_ord_id):

@@ -137,7 +137,7 @@ class Step:
         number = message.ref_seq_num
         if number is not None:
             cl_ord_id = self._tracker.find_request(epoch, number) or cl_ord_id
-            self.notices.append(Refused(number, code, message.text))
+            self.notices.append(Refused(number, code, message.text, bool(cl_ord_id)))
         if cl_ord_id:
             self._tracker.refused(cl_ord_id, code, message.text, self._now)
 

@@ -18,6 +18,7 @@ class Feed(ABC, Generic[T]):
     """One subscription at the venue."""
 
     def __init__(self) -> None:
+        self.book: Book | None = None  # the latest, in a feed of one instrument's book
         self.out: Broadcast[T] = Broadcast()
         self.readers = 0
         self.started = False
@@ -40,10 +41,6 @@ class Feed(ABC, Generic[T]):
 
 class BookFeed(Feed[Book]):
     """A feed of one instrument's book."""
-
-    def __init__(self) -> None:
-        super().__init__()
-        self.book: Book | None = None
 
     def show(self, book: Book) -> None:
         self.book = book
@@ -97,6 +94,17 @@ class Subscriptions:
                         await feed.start()
                 except RequestRejected as error:
                     self.fail(key, error)
+
+    async def restart(self, key: Hashable) -> bool:
+        """Unsubscribe and subscribe again. False if no one is reading the feed any more."""
+        feed = self.feeds[key]
+        async with self._turns[key]:
+            if not (feed.started and feed.readers):
+                return False
+            with suppress(RequestRejected):
+                await feed.stop()
+            await feed.start()
+        return True
 
     def fail(self, key: Hashable, error: FixError) -> None:
         """The venue has ended this subscription: its readers get the error."""

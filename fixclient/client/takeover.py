@@ -4,7 +4,6 @@ import time
 
 from fixclient.client.config import BaseConfig, StandardSessionConfig
 from fixclient.client.driver import Driver
-from fixclient.client.engine import Engine
 from fixclient.session.schedule import last_reset
 
 
@@ -19,11 +18,3 @@ def take_over_numbers(config: BaseConfig, driver: Driver) -> None:
     reset = last_reset(config.schedule, time.time()) if config.schedule else 0.0
     if stored.created is None or stored.created >= reset:
         driver.set_numbers(stored.next_in, stored.next_out)
-
-
-class TakeoverEngine(Engine):
-    async def open(self) -> None:
-        await super().open()
-        if not self._stopping:
-            take_over_numbers(self._config, self.driver)
-            await self.flush()

@@ -1,105 +1,32 @@
 """The client of a venue that takes orders."""
 
 import asyncio
-from collections.abc import AsyncIterator, Iterable
-from typing import Any
+from decimal import Decimal
+from typing import Any, NamedTuple
 
 from fixclient.client import notices
-from fixclient.client.base import BaseClient, ConfigT
-from fixclient.client.desk import Desk
-from fixclient.client.events import OrderChanged
-from fixclient.client.fill_stream import FillFeed
-from fixclient.client.forms import Number, OrderForms
+from fixclient.client.base import ConfigT
+from fixclient.client.forms import Number
 from fixclient.client.order import Order
-from fixclient.client.orders import Orders, Positions
-from fixclient.client.venue import Venue
-from fixclient.errors import ClientClosed, FixError, JournalError
+from fixclient.client.tracking import TrackingClient
+from fixclient.errors import ConfigError, JournalError, printable
 from fixclient.messages.base import Message
 from fixclient.messages.enums import Side
-from fixclient.trading import tracker
-from fixclient.trading.state import EXACT, Fill, OrderStatus
+from fixclient.trading.state import OrderStatus
+from fixclient.wire.values import format_decimal, parse_decimal
+
+_KILL_SWITCH_KEY = "kill_switch"
 
 
-class TrackingClient(BaseClient[ConfigT]):
-    """Follows orders, fills and positions, whoever placed the orders."""
-
-    def __init__(self, config: ConfigT, venue: Venue, forms: OrderForms) -> None:
-        super().__init__(config, venue)
-        self._desk = desk = Desk(
-            forms, venue.catalog, self._requests, self._check_ready, self._check_running
-        )
-        self._positions = Positions()
-        self._fill_feed = FillFeed(self._read_fills)
-        self._handlers |= {
-            notices.Loaded: self._on_loaded,
-            notices.Written: self._on_written,
-            notices.Withheld: self._on_withheld,
-            tracker.OrderUpdate: self._on_order_update,
-            tracker.OrderRestored: desk.on_restored,
-            tracker.OrderArchived: desk.on_archived,
-            tracker.Outcome: desk.on_outcome,
-        }
-
-    @property
-    def orders(self) -> Orders:
-        return self._desk.orders
-
-    @property
-    def positions(self) -> Positions:
-        return self._positions
-
-    def fills(self, *, after: int | None = None) -> AsyncIterator[Fill]:
-        """Every fill after this cursor, then each new one, until the client closes.
-
-        With no cursor it starts from now; `after=0` starts from the journal's first fill.
-        """
-        return self._fill_feed.follow(after, self._desk.shown_fill)
-
-    async def _read_fills(self, after: int, limit: int) -> list[str]:
-        if self._requests.engine is None:
-            raise ClientClosed("the client is closed")
-        return await self._requests.engine.read_fills(after, limit)
-
-    def _on_loaded(self, loaded: notices.Loaded) -> None:
-        self._positions._held = loaded.positions
-        self._desk.forms.ids.restore(loaded.values)
-        self._fill_feed.loaded(loaded.last_fill_cursor)
-
-    def _on_ready(self) -> None:
-        super()._on_ready()
-        self._fill_feed.open()
-
-    def _on_written(self, notice: notices.Written) -> None:
-        self._requests.on_written(notice)
-        self._desk.on_written(notice)
-
-    def _on_withheld(self, notice: notices.Withheld) -> None:
-        self._requests.on_withheld(notice)
-        if order := self._desk.on_withheld(notice):
-            self._events.put(OrderChanged(order, order.status, ()))
-
-    def _on_order_update(self, update: tracker.OrderUpdate) -> None:
-        order = self._desk.on_update(update)
-        for fill in update.fills:
-            held = self._positions[fill.symbol]
-            self._positions._held[fill.symbol] = EXACT.add(held, fill.position_change)
-            self._fill_feed.add(fill)
-        if self._events:
-            fills = tuple(map(self._desk.shown_fill, update.fills))
-            self._events.put(OrderChanged(order, order.status, fills))
-
-    def _on_link_down(self, error: FixError | None) -> None:
-        super()._on_link_down(error)
-        if isinstance(error, JournalError):
-            self._desk.abandon_waiters("before the journal failed")
-
-    def _on_closed(self) -> None:
-        super()._on_closed()
-        self._desk.abandon_waiters("before the client stopped")
-        self._fill_feed.close(self._failure)
+class KillResult(NamedTuple):
+    cancelled: list[Order]
+    still_open: dict[Order, BaseException]
 
 
 class TradingClient(TrackingClient[ConfigT]):
+    # True from engaging the kill switch until the journal is known to have it.
+    _kill_is_unstored = False
+
     async def buy(self, symbol: str, quantity: Number, price: Number, **fields: Any) -> Order:
         """Place a day limit order. `fields` are other fields of the venue's new order."""
         return await self.place(self._limit_order(Side.BUY, symbol, quantity, price, fields))
@@ -128,7 +55,7 @@ class TradingClient(TrackingClient[ConfigT]):
     async def send(self, message: Message) -> None:
         """Send any application message, and return once it is journalled and written.
 
-        ClOrdID and TransactTime are filled in, and a new order is tracked like any other.
+        ClOrdID and TransactTime are filled in, and an order or replace is tracked like any other.
         """
         forms = self._desk.forms
         if isinstance(message, Message) and forms.is_new_order(message):
@@ -136,6 +63,9 @@ class TradingClient(TrackingClient[ConfigT]):
             return
         self._check_ready()
         request, _ = self._desk.encode(forms.prepare(message))
+        if message.msg_type == "G" and self._desk.amendments.submit_as_given(request):
+            await self._requests.follow(request)
+            return
         async with self._requests.ask(request, name=type(message).__name__):
             pass
 
@@ -144,19 +74,88 @@ class TradingClient(TrackingClient[ConfigT]):
 
         Every order is tried. If any is still open after that, the first such error is raised.
         """
-        return await self._cancel_each(order for order in self.orders.open if order.cl_ord_id)
+        result = await self._cancel_ours()
+        for error in result.still_open.values():
+            raise error
+        return result.cancelled
 
-    async def _cancel_each(self, chosen: Iterable[Order]) -> list[Order]:
-        orders = list(chosen)
+    def set_reference_price(self, symbol: str, price: Number | None) -> None:
+        """The price that limits measure from. None goes back to the market's."""
+        if price is None:
+            self._guard.reference_prices.pop(symbol, None)
+            return
+        try:
+            self._guard.reference_prices[symbol] = parse_decimal(
+                format_decimal(Decimal(str(price)))
+            )
+        except (ValueError, ArithmeticError):
+            raise ConfigError(f"{price!r:.40} is not a price") from None
+
+    @property
+    def kill_switch(self) -> str | None:
+        """The reason that it was engaged with, or None while it is not."""
+        return self._guard.kill_reason
+
+    async def engage_kill_switch(self, reason: str = "no reason given") -> KillResult:
+        """Refuse new orders until it is lifted, restarts included, and cancel the open ones.
+
+        If the journal cannot store that, this raises JournalError, and the switch stays engaged.
+        """
+        reason = self._guard.kill_reason = str(reason) or "no reason given"
+        self._kill_is_unstored = True
+        self._log.warning("kill_switch_engaged", reason=printable(reason))
+        if self._requests.engine:
+            self._requests.engine.store({_KILL_SWITCH_KEY: reason})
+            result = await self._cancel_ours()
+            await self._commit_kill_switch(reason)
+            return result
+        await self._commit_kill_switch(reason)  # which also reads the open orders
+        return await self._cancel_ours()
+
+    async def lift_kill_switch(self) -> None:
+        try:
+            await self._commit_kill_switch("")
+        except JournalError:
+            if self._requests.engine and self._guard.kill_reason:
+                self._requests.engine.store({_KILL_SWITCH_KEY: self._guard.kill_reason})
+            raise
+        if not self._kill_is_unstored:  # unless it was engaged again meanwhile
+            self._guard.kill_reason = None
+            self._log.warning("kill_switch_lifted")
+
+    async def _commit_kill_switch(self, reason: str) -> None:
+        if not reason:
+            self._kill_is_unstored = False
+        if self._requests.engine and not self._closing:
+            await self._requests.engine.commit({_KILL_SWITCH_KEY: reason})
+        else:
+            async with self._offline_engine() as engine:
+                await engine.commit({_KILL_SWITCH_KEY: reason})
+        if reason:
+            self._kill_is_unstored = False
+
+    def _on_loaded(self, loaded: notices.Loaded) -> None:
+        super()._on_loaded(loaded)
+        if not self._kill_is_unstored:
+            self._guard.kill_reason = loaded.values.get(_KILL_SWITCH_KEY) or None
+        elif self._requests.engine:
+            self._requests.engine.store({_KILL_SWITCH_KEY: self._guard.kill_reason or ""})
+
+    async def _cancel_ours(self) -> KillResult:
+        orders = [order for order in self.orders.open if order.cl_ord_id]
         for order in orders:
             self._desk.withdraw(order)
         working = [order for order in orders if order.is_open]
         results = await asyncio.gather(*(o.cancel() for o in working), return_exceptions=True)
-        for order, result in zip(working, results, strict=True):
-            if isinstance(result, BaseException) and order.is_open:
-                raise result
         ended = (OrderStatus.CANCELLED, OrderStatus.NOT_SENT)
-        return [order for order in orders if order.status in ended]
+        return KillResult(
+            [order for order in orders if order.status in ended],
+            {
+                order: error
+                for order, error in zip(working, results, strict=True)
+                if error and order.is_open
+            },
+        )
 
     def _limit_order(
         self, side: Side, symbol: str, quantity: Number, price: Number, fields: dict[str, Any]

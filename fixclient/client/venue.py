@@ -1,5 +1,6 @@
 """What the engine needs to know about a venue."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from fixclient.messages.catalog import Catalog
@@ -16,6 +17,8 @@ class Venue:
     counterpart: str | None = None
     # Logons that carry a password are not repeated lightly: venues lock accounts.
     sends_credentials: bool = False
+    # Given when the numbers last started from 1 and the time now: whether they must again.
+    reset_due: Callable[[float, float], bool] | None = None
 
     @property
     def session_name(self) -> str:

@@ -5,10 +5,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import ClassVar, NamedTuple
 
+from fixclient.errors import JournalError
 from fixclient.session.batch import Record, SequenceNumbers
 
 SCHEMA_VERSION = 1
 REPORTS_KEPT = 100
+
+
+class CommitUncertain(JournalError):
+    """The commit may have been applied. Only reading the journal again can tell."""
 
 
 class StoredOrder(NamedTuple):

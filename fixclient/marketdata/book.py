@@ -2,7 +2,10 @@
 
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import zip_longest
 from typing import NamedTuple
+
+from fixclient.display import html_table
 
 
 class BookEntry(NamedTuple):
@@ -40,6 +43,14 @@ class Book:
     bids: tuple[Level, ...] = ()
     asks: tuple[Level, ...] = ()
     stale: bool = False
+
+    def _repr_html_(self) -> str:
+        rows = (
+            (bid and bid.size, bid and bid.price, ask and ask.price, ask and ask.size)
+            for bid, ask in zip_longest(self.bids, self.asks)
+        )
+        title = self.symbol + (" (stale)" if self.stale else "")
+        return html_table(title, ("size", "bid", "ask", "size"), rows)
 
     @property
     def best_bid(self) -> Level | None:

@@ -1,11 +1,12 @@
 """The base classes of all messages and repeating-group entries."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
+from fixclient.display import html_table
 from fixclient.errors import InvalidMessage
 from fixclient.messages.encoder import encode_fields
 from fixclient.messages.table import Table, table_of
@@ -81,6 +82,17 @@ class _Fields(BaseModel):
 
     def __str__(self) -> str:
         return repr(self)
+
+    def _repr_html_(self) -> str:
+        return html_table(type(self).__name__, (), list(self._labelled()) or [[repr(self)]])
+
+    def _labelled(self, indent: str = "") -> Iterator[tuple[str, object]]:
+        slots = table_of(type(self)).by_name
+        for name, value in given_fields(self).items():
+            slot = slots[name]
+            yield indent + slot.label, len(value) if slot.group else value
+            for entry in value if slot.group else ():
+                yield from entry._labelled(indent + "· ")
 
 
 class Group(_Fields):

@@ -72,6 +72,7 @@ class PythonDecoder:
         except (KeyError, ValueError):
             return None
         _set(message, "_raw", data)
+        _set(message, "_problems", ())
         return message
 
     def _read_message(self, pieces: list[str]) -> Any:

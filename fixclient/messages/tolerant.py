@@ -63,7 +63,7 @@ class _Reading:
 
     def _add_unknown(self, tag: int, text: str) -> None:
         level = self._open[-1]
-        if tag in self._ignored or tag in level.table.length_tags:
+        if tag in self._ignored or any(tag in each.table.length_tags for each in self._open):
             return
         level.fields.append((tag, text))
         self._report("a field has no tag" if tag == NO_TAG else f"unknown tag {tag}")

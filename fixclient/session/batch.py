@@ -81,6 +81,7 @@ class Irregular(NamedTuple):
     """Something was wrong, and the session went on."""
 
     text: str
+    lost_input: bool = False
 
 
 class Ended(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import UTC, datetime
-from decimal import Decimal
+from decimal import Context, Decimal
 
 from fixclient.trading.report import Report, Trade, TradeEffect
 from fixclient.trading.state import EXACT, ZERO, Fill, FillKind, OrderState, direction
@@ -138,3 +138,14 @@ def filled_quantity(order: OrderState, report: Report, entries: list[Fill]) -> D
     if report.possible_resend and not entries:
         return before
     return before if report.trade and not entries else max(before, told)
+
+
+def average_price(symbol: str, standing: Iterable[Fill]) -> Decimal | None:
+    """None before the first fill, and for an order that trades by legs."""
+    value = quantity = ZERO
+    for fill in standing:
+        if fill.symbol != symbol or fill.price is None:
+            return None
+        value = EXACT.fma(fill.price, fill.quantity, value)
+        quantity = EXACT.add(quantity, fill.quantity)
+    return Context(prec=28).divide(value, quantity) if quantity else None

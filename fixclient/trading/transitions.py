@@ -9,9 +9,9 @@ Invariants:
 from decimal import Decimal
 from typing import Any, NamedTuple
 
-from fixclient.errors import FixError, OrderRejected
+from fixclient.errors import FixError, NotSent, OrderRejected
 from fixclient.trading.report import Report, ReportKind
-from fixclient.trading.state import LIVE, Action, OrderState, OrderStatus, Pending
+from fixclient.trading.state import LIVE, Action, OrderState, OrderStatus, Pending, direction
 
 CL_ORD_IDS_KEPT = 16
 
@@ -95,6 +95,11 @@ def _apply_refusal(
     else:
         first = order.cl_ord_ids[0] if order.cl_ord_ids else None
         of_the_order = report.kind is ReportKind.REJECTED and report.cl_ord_id == first
+    if named and of_the_order and report.order_unknown:
+        # It may yet turn up, so it must not end in a status that no report can change.
+        error = NotSent(f"the venue does not know order {named.cl_ord_id}")
+        ended = order._replace(status=OrderStatus.NOT_SENT, reason=error.cause)
+        return ended, [Answer(named, error)]
     if of_the_order and (order.status in LIVE or order.status is OrderStatus.NOT_SENT):
         return order._replace(status=OrderStatus.REJECTED, reason=report.text), answers
     if report.order_unknown and order.status in LIVE and order.epoch < epoch:
@@ -129,9 +134,13 @@ def _terms(order: OrderState, report: Report, replaced: Pending | None) -> dict[
     if replaced:
         terms |= {"cl_ord_id": replaced.cl_ord_id, "amended_terms": replaced.body}
         terms |= _given(quantity=replaced.quantity, price=replaced.price)
+        if replaced.price is None and report.price is None:
+            terms["price"] = None  # it has become a market order
     whole = report.kind in _WHOLE_ORDER
     if whole:
-        terms |= _given(symbol=report.symbol, side=report.side)
+        # Some venues report a short sale as a plain one.
+        same_way = direction(report.side) == direction(order.side)
+        terms |= _given(symbol=report.symbol, side=None if same_way else report.side)
     if whole or report.kind is ReportKind.REPLACED:
         terms |= _given(quantity=report.quantity, price=report.price, account=report.account)
         if report.cl_ord_id and report.cl_ord_id not in order.cl_ord_ids:
@@ -151,6 +160,9 @@ def _given(**fields: object) -> dict[str, Any]:
 def _status(order: OrderState, report: Report, epoch: int, *, reopened: bool) -> OrderStatus:
     told, current = report.status, order.status
     unacknowledged = current in (OrderStatus.PENDING_NEW, OrderStatus.UNKNOWN, OrderStatus.NOT_SENT)
+    if unacknowledged and told is OrderStatus.PENDING_NEW and order.epoch:
+        # Once its wait has timed out, nothing would end another.
+        return current if current is OrderStatus.PENDING_NEW else OrderStatus.UNKNOWN
     if unacknowledged:
         return told or OrderStatus.OPEN
     if current in LIVE:

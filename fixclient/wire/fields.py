@@ -4,7 +4,10 @@ Values are text. Bytes that are not UTF-8 survive as surrogate escapes.
 """
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from fixclient.wire.scan import find_field, tag_detector
 
 SOH = "\x01"
 Field = tuple[int, str]
@@ -21,6 +24,8 @@ NO_TAG = 0
 _LENGTH_TAGS = b"|".join(b"%d" % tag for tag in DATA_TAG_AFTER)
 _DATA_LENGTH = re.compile(rb"\x01(%b)=(\d{1,9})\x01(\d{1,9})=" % _LENGTH_TAGS)
 _SECRET = re.compile(rb"\x01(?:%b)=" % b"|".join(b"%d" % tag for tag in SECRET_TAGS))
+_has_data_field = tag_detector(DATA_TAG_AFTER)
+_has_secret = tag_detector(SECRET_TAGS)
 
 
 def to_text(data: bytes) -> str:
@@ -33,7 +38,7 @@ def to_bytes(text: str) -> bytes:
 
 def split_pieces(data: bytes) -> list[str]:
     """The "tag=value" pieces of a frame or body, with each data field in one piece."""
-    if _DATA_LENGTH.search(b"\x01" + data) is None:
+    if not _has_data_field(data):
         pieces = to_text(data).split(SOH)
     else:
         pieces, at = [], 0
@@ -64,7 +69,7 @@ def join_fields(fields: Iterable[tuple[int, object]]) -> bytes:
 
 def mask_secrets(frame: bytes) -> bytes:
     """The frame with passwords and RawData(96) overwritten. Its length is kept."""
-    if _SECRET.search(frame) is None:
+    if not _has_secret(frame):
         return frame
     masked, blank = bytearray(frame), _blank_data(frame)
     for secret in _SECRET.finditer(blank):
@@ -86,24 +91,22 @@ def _blank_data(data: bytes) -> bytes:
     return bytes(blank)
 
 
+def _find_beside_data(raw: bytes) -> Callable[[int], str | None]:
+    return dict(reversed(split_fields(raw)[1:])).get
+
+
 class Frame:
     """A valid frame whose fields are looked up by tag, without splitting it."""
 
-    __slots__ = ("_searchable", "msg_type", "raw")
+    __slots__ = ("get", "msg_type", "raw")
+
+    # The text of the first field with a tag.
+    get: Callable[[int], str | None]
 
     def __init__(self, raw: bytes) -> None:
         self.raw = raw
-        self._searchable = raw if _DATA_LENGTH.search(raw) is None else _blank_data(raw)
+        self.get = _find_beside_data(raw) if _has_data_field(raw) else partial(find_field, raw)
         self.msg_type = self.get(35) or ""
-
-    def get(self, tag: int) -> str | None:
-        """The text of the first field with this tag."""
-        key = b"\x01%d=" % tag
-        start = self._searchable.find(key)
-        if start < 0:
-            return None
-        start += len(key)
-        return to_text(self.raw[start : self._searchable.find(b"\x01", start)])
 
     def number(self, tag: int) -> int | None:
         """The field as a whole number, or None if it is absent or is not one."""

@@ -1,18 +1,14 @@
 """Cut a byte stream into frames, and wrap a body into one."""
 
-import re
 from typing import NamedTuple
-from zlib import adler32
 
 from fixclient.errors import MalformedMessage
+from fixclient.wire.scan import PREFIX, TRAILER_SIZE, TRAILERS, checksum, frame_end, take_frames
 
 MAX_FRAME_SIZE = 4 * 1024 * 1024
 
 _START = b"8=FIX"
-_PREFIX = re.compile(rb"8=FIX[T.0-9]{1,8}\x019=(\d{1,20})\x0135=")
 _LONGEST_PREFIX = 40
-_TRAILER_SIZE = len(b"10=000\x01")
-_TRAILERS = [b"10=%03d\x01" % total for total in range(256)]
 
 
 class Garbled(NamedTuple):
@@ -28,29 +24,22 @@ class Oversized(NamedTuple):
     limit: int
 
 
-def checksum(data: bytes) -> int:
-    # Adler-32's low half is the byte sum, exact while that stays under 65,521.
-    if len(data) <= 256:
-        return adler32(data, 0) & 0xFF
-    return sum(adler32(data[at : at + 256], 0) for at in range(0, len(data), 256)) & 0xFF
-
-
 def build_frame(begin_string: bytes, body: bytes) -> bytes:
     """Add BeginString(8), BodyLength(9) and CheckSum(10) to a body that starts at MsgType(35)."""
     head = b"8=%b\x019=%d\x01%b" % (begin_string, len(body), body)
-    return head + _TRAILERS[checksum(head)]
+    return head + TRAILERS[checksum(head)]
 
 
 def check_frame(frame: bytes) -> None:
     """Raise MalformedMessage unless `frame` is exactly one valid frame."""
-    prefix = _PREFIX.match(frame)
+    prefix = PREFIX.match(frame)
     if prefix is None:
         raise MalformedMessage(
             "a FIX message starts with BeginString(8), BodyLength(9) and MsgType(35), "
             "each ended by the SOH byte"
         )
-    if _frame_end(prefix) != len(frame):
-        actual = len(frame) - _TRAILER_SIZE - prefix.end(1) - 1
+    if frame_end(prefix) != len(frame):
+        actual = len(frame) - TRAILER_SIZE - prefix.end(1) - 1
         raise MalformedMessage(
             f"BodyLength(9) is {int(prefix[1])}, but the body has {actual} bytes"
         )
@@ -58,15 +47,11 @@ def check_frame(frame: bytes) -> None:
         raise MalformedMessage(fault)
 
 
-def _frame_end(prefix: re.Match[bytes]) -> int:
-    return prefix.end(1) + 1 + int(prefix[1]) + _TRAILER_SIZE
-
-
 def _trailer_fault(frame: bytes) -> str | None:
-    if frame[-_TRAILER_SIZE - 1 : -4] != b"\x0110=":
+    if frame[-TRAILER_SIZE - 1 : -4] != b"\x0110=":
         return "BodyLength(9) does not lead to CheckSum(10)"
-    total = checksum(frame[:-_TRAILER_SIZE])
-    if not frame.endswith(_TRAILERS[total]):
+    total = checksum(frame[:-TRAILER_SIZE])
+    if not frame.endswith(TRAILERS[total]):
         return f"CheckSum(10) should be {total:03d}"
     return None
 
@@ -91,6 +76,11 @@ class FrameReader:
         found: list[bytes | Garbled | Oversized] = []
         at = 0
         while at < len(data):
+            # Most reads are whole, valid frames, and end here.
+            start, at = at, take_frames(data, at, self._max_size, found)
+            self._skipping &= at == start
+            if at == len(data):
+                break
             item = self._read(data, at)
             if item is None:
                 self._unread += data[at:]
@@ -108,18 +98,18 @@ class FrameReader:
 
     def _read(self, data: bytes, at: int) -> bytes | Garbled | Oversized | None:
         """What starts at `at`, or None if more bytes are needed to tell."""
-        prefix = _PREFIX.match(data, at)
+        prefix = PREFIX.match(data, at)
         if prefix is None:
             if len(data) - at < _LONGEST_PREFIX and _START.startswith(data[at : at + len(_START)]):
                 return None
             return Garbled("expected BeginString(8), BodyLength(9) and MsgType(35)")
-        end = _frame_end(prefix)
+        end = frame_end(prefix)
         if end - at > self._max_size:
             return Oversized(end - at, self._max_size)
         if end > len(data):
             self._needed = end - at
             return None
-        if data[end - _TRAILER_SIZE - 1 : end - 4] != b"\x0110=":
+        if data[end - TRAILER_SIZE - 1 : end - 4] != b"\x0110=":
             return Garbled("BodyLength(9) does not lead to CheckSum(10)")
         frame = data[at:end]
         fault = _trailer_fault(frame)

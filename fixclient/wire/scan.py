@@ -1,6 +1,8 @@
 """The byte scans that every message goes through, each with a twin in the C extension."""
 
 import re
+from collections.abc import Callable, Collection
+from functools import partial
 from typing import Any
 from zlib import adler32
 
@@ -46,6 +48,14 @@ def python_find_field(frame: bytes, tag: int, /) -> str | None:
     """The first such field after BeginString(8), in a frame with no data fields."""
     _, found, rest = frame.partition(b"\x01%d=" % tag)
     return rest.partition(b"\x01")[0].decode("utf-8", "surrogateescape") if found else None
+
+
+def tag_detector(tags: Collection[int]) -> Callable[[bytes], object]:
+    """A test for whether any field may have one of these tags. A false answer is certain."""
+    if speedups:
+        return partial(speedups.has_any_tag, bytes(tag in tags for tag in range(max(tags) + 1)))
+    search = re.compile(rb"\x01(?:%b)=" % b"|".join(b"%d" % tag for tag in tags)).search
+    return lambda data: search(b"\x01" + data)
 
 
 def frame_end(prefix: re.Match[bytes]) -> int:

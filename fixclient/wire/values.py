@@ -90,8 +90,8 @@ def parse_timestamp(text: str) -> datetime:
 
 
 def format_timestamp(value: datetime, decimals: int = 3) -> str:
-    value = value.astimezone(UTC)
-    return f"{format_date(value)}-{format_time(value.time(), decimals)}"
+    text = (value if value.tzinfo is UTC else value.astimezone(UTC)).isoformat("-", "microseconds")
+    return (text[:26].replace("-", "", 2) + "000")[: decimals + 18 if decimals else 17]
 
 
 def format_unix_time(seconds: float, decimals: int = 3) -> str:

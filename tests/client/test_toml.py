@@ -55,3 +55,12 @@ def test_a_mistake_is_named_with_its_file(tmp_path, old, new, fault):
     with pytest.raises(ConfigError, match=rf"a\.toml.*{fault}") as caught:
         trade24.Config.from_toml(tmp_path / "a.toml")
     assert "from file" not in str(caught.value)
+
+
+def test_text_pasted_from_a_page_reads_like_typed_text(tmp_path):
+    pasted = (
+        '```toml\nhost\xa0=\xa0"h"\nsender_comp_id = "A"\ntrader_id = "B"\npassword = "a#b"\n```\n'
+    )
+    (tmp_path / "pasted.toml").write_text(pasted + "store = 'a\xa0b.db'", encoding="utf-8")
+    config = trade24.Config.from_toml(tmp_path / "pasted.toml")
+    assert (config.host, config.store) == ("h", str(tmp_path / "a\xa0b.db"))

@@ -9,7 +9,7 @@ import pytest
 
 from fixclient import NotSent, OrderRejected, OrderStatus, Side
 from fixclient import sim as simulators
-from fixclient.venues import aseanlink, odx, trade24
+from fixclient.venues import aseanlink, iress, odx, standard, trade24
 from tests.support.venues import make_client, running
 from tests.support.waiting import drain, until
 
@@ -34,6 +34,20 @@ MARKETS = {
     "aseanlink-pse": Market(aseanlink, link("XPHS"), "PSE", "0.1", 10),
     "aseanlink-sgx": Market(aseanlink, link("XSES"), "S68", "0.01", 100),
     "aseanlink-set": Market(aseanlink, link("XBKK"), "KBANK", "0.5", 100, {"order_capacity": "A"}),
+    "iress-4.0": Market(
+        iress, partial(simulators.IressSimulator, begin_string="FIX.4.0"), "BHP", "0.01", 100
+    ),
+    "iress-4.2": Market(iress, simulators.IressSimulator, "BHP", "0.01", 100),
+    "iress-client": Market(
+        iress, partial(simulators.IressSimulator, mode="client"), "BHP", "0.01", 100
+    ),
+    "standard-4.0": Market(
+        standard, partial(simulators.StandardSimulator, begin_string="FIX.4.0"), "ACME", "0.01", 10
+    ),
+    "standard-4.4": Market(standard, simulators.StandardSimulator, "ACME", "0.01", 10),
+    "standard-5.0": Market(
+        standard, partial(simulators.StandardSimulator, begin_string="FIXT.1.1"), "ACME", "0.01", 10
+    ),
 }
 
 

@@ -1,11 +1,10 @@
 """The ASEAN Link client."""
 
 import asyncio
+from functools import partial
 
 from pydantic import SecretStr
 
-from fixclient.client.engine import Engine
-from fixclient.client.link import Link
 from fixclient.client.order import Order
 from fixclient.client.trading import TradingClient
 from fixclient.client.venue import Venue
@@ -24,17 +23,10 @@ from fixclient.wire.fields import Frame
 _EXPIRY_WARNING_DAYS = 7
 
 
-class _DailyEngine(Engine):
-    """Starts from 1 on each new local date. The Link resets overnight, while no one is on."""
-
-    _config: Config
-
-    def _begin_session(self, link: Link) -> None:
-        local_date = EXCHANGES[self._config.exchange].local_date
-        session, now = self.driver.session, self._clock()
-        if local_date(session.numbers.epoch_started) < local_date(now.wall):
-            session.open_epoch(now)
-        super()._begin_session(link)
+def _is_a_new_day(config: Config, started: float, now: float) -> bool:
+    """The Link resets overnight, while no one is on."""
+    local_date = EXCHANGES[config.exchange].local_date
+    return local_date(started) < local_date(now)
 
 
 class Client(TradingClient[Config]):
@@ -48,6 +40,7 @@ class Client(TradingClient[Config]):
             reports=Reports(drop_copy=config.drop_copy),
             counterpart=f"{config.target_comp_id}/drop-copy" if config.drop_copy else None,
             sends_credentials=True,
+            reset_due=partial(_is_a_new_day, config) if config.daily_reset else None,
         )
         super().__init__(config, venue, Forms(config))
         self._days_to_password_expiry: int | None = None
@@ -97,11 +90,6 @@ class Client(TradingClient[Config]):
         if self.config.drop_copy:
             hint = "Trade through a session whose Config has drop_copy=False."
             raise NotSent("a drop copy session only receives", hint=hint)
-
-    def _create_engine(self) -> Engine:
-        if not self.config.daily_reset:
-            return super()._create_engine()
-        return _DailyEngine(self.config, self._venue, self._journal, self._deliver)
 
     def _on_logged_on(self, notice: LoggedOn) -> None:
         super()._on_logged_on(notice)

@@ -89,8 +89,8 @@ class SessionClient(BaseClient[Config]):
 
     def _on_irregular(self, notice: batch.Irregular) -> None:
         self._report_anomaly(notice.text)
-        # The gap that they leave would not show until the next message.
-        if notice.text.startswith("skipped garbled bytes"):
+        # The gap that garbled bytes leave would not show until the next message.
+        if notice.lost_input:
             self._on_messages_missed()
 
     def _on_gap_opened(self, notice: batch.GapOpened) -> None:

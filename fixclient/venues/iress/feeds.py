@@ -128,6 +128,7 @@ class PriceFeed(RequestFeed[Any]):
     def _show(self) -> None:
         top = self._depth is MarketDepth.TOP_OF_BOOK
         self._latest = [self.prices.quote() if top else self.prices.depth()]
+        self.book = None if top else self._latest[0]
         self.out.put(self._latest[0])
 
     def _request(self, request_id: str, kind: SubscriptionRequestType) -> Message:

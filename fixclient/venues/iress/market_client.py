@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import Hashable
-from contextlib import AbstractAsyncContextManager, suppress
+from contextlib import AbstractAsyncContextManager
 from functools import partial
 from typing import Any
 
@@ -165,12 +165,8 @@ class MarketClient(StatusClient[Config]):
     async def _repair(self, key: Hashable, feed: RequestFeed[Any]) -> None:
         try:
             while self._subscriptions.feeds.get(key) is feed:
-                async with self._subscriptions._turns[key]:
-                    if not (feed.started and feed.readers):
-                        return
-                    with suppress(RequestRejected):
-                        await feed.stop()
-                    await feed.start()
+                if not await self._subscriptions.restart(key):
+                    return
                 await asyncio.sleep(_REPAIR_PAUSE)
                 if not feed.is_broken:
                     return

@@ -8,12 +8,10 @@ from typing import Any
 
 from fixclient.client import notices
 from fixclient.client.base import BaseClient
-from fixclient.client.engine import Engine
 from fixclient.client.order import Order
 from fixclient.client.status import StatusClient, StatusReports
 from fixclient.client.streams import DEFAULT_BUFFER, Stream
 from fixclient.client.subscriptions import book_stream
-from fixclient.client.takeover import TakeoverEngine
 from fixclient.client.venue import Venue
 from fixclient.errors import InvalidMessage
 from fixclient.marketdata.book import Book
@@ -140,9 +138,6 @@ class Client(StatusClient[Config]):
 
     def _status_request(self, order: OrderState) -> Message:
         return self._forms.status_request(order)
-
-    def _create_engine(self) -> Engine:
-        return TakeoverEngine(self.config, self._venue, self._journal, self._deliver)
 
     def _subscription(
         self,

@@ -1,19 +1,22 @@
 """How Trade24 writes orders, updates and cancels."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 from typing import Any, TypeVar, cast
 
 from fixclient.client.forms import OrderForms, Terms
 from fixclient.errors import InvalidMessage, NotSent
 from fixclient.messages.base import Message
+from fixclient.messages.decoder import decode_as
+from fixclient.trading import exposure
 from fixclient.trading.ids import ClOrdIds
-from fixclient.trading.state import OrderState
+from fixclient.trading.state import OrderState, direction
 from fixclient.venues.trade24.config import Config
-from fixclient.venues.trade24.enums import OrdType, SendMsgType
+from fixclient.venues.trade24.enums import LegSide, OrdType, SendMsgType
 from fixclient.venues.trade24.market_messages import RequestForQuote, UserTextMessage
 from fixclient.venues.trade24.order_messages import (
     MAX_NUMBER,
+    CustomOrderExecutionReport,
     Leg,
     NewCustomOrder,
     NewOrderSingle,
@@ -22,7 +25,8 @@ from fixclient.venues.trade24.order_messages import (
 )
 from fixclient.venues.trade24.reference import Reference
 from fixclient.venues.trade24.reports import custom_symbol
-from fixclient.venues.trade24.symbols import Future, Option, try_parse
+from fixclient.venues.trade24.symbols import Future, InterSpread, IntraSpread, Option, try_parse
+from fixclient.wire.fields import to_bytes
 
 Priced = TypeVar("Priced", bound=NewOrderSingle | UpdateRequest | RequestForQuote | Leg)
 
@@ -38,7 +42,9 @@ class NumericIds(ClOrdIds):
         self._far_ahead: set[int] = set()
 
     def restore(self, values: Mapping[str, str]) -> None:
-        self._last = self._last or int(values.get(_LAST_ID_KEY, 0))
+        stored = values.get(_LAST_ID_KEY, "0")
+        self._last = self._last or int(stored)
+        self.note(stored)  # another writer may have had the journal meanwhile
 
     def next(self) -> str:
         while True:
@@ -94,6 +100,28 @@ class Forms(OrderForms):
 
     def cancel(self, order: OrderState) -> Message:
         return OrderCancelRequest(order_id=_order_id(order))
+
+    def legs(self, order: OrderState) -> Sequence[exposure.Leg]:
+        if order.side is None:
+            custom = decode_as(CustomOrderExecutionReport, to_bytes(order.terms))
+            return [
+                exposure.Leg(
+                    leg.symbol,
+                    (leg.leg_volume_ratio or 1) * (1 if leg.leg_side == LegSide.BUY else -1),
+                    self.shown_price(leg.symbol, leg.price),
+                )
+                for leg in custom.legs
+            ]
+        spread, sign = try_parse(order.symbol), direction(order.side)
+        if isinstance(spread, IntraSpread):
+            first = Future(spread.commodity, spread.first_month_year)
+            spread = InterSpread(first, Future(spread.commodity, spread.second_month_year), 1, 1)
+        if not isinstance(spread, InterSpread):
+            return super().legs(order)
+        return [
+            exposure.Leg(str(spread.first), sign * spread.first_ratio, None),
+            exposure.Leg(str(spread.second), -sign * spread.second_ratio, None),
+        ]
 
     def prepare(self, message: Message) -> Message:
         if self.is_new_order(message) and not (message.__dict__["account"] or self.account):

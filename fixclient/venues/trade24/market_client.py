@@ -2,10 +2,12 @@
 
 from collections.abc import AsyncIterator, Mapping
 from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from decimal import Decimal
 from functools import partial
 from types import MappingProxyType
 from typing import TypeVar
 
+from fixclient.client.guard import midpoint
 from fixclient.client.notices import Loaded
 from fixclient.client.progress import Progress
 from fixclient.client.requests import request_rejected
@@ -226,6 +228,15 @@ class MarketClient(TradingClient[Config]):
                 self._subscriptions.fail(
                     key, request_rejected("the subscription", None, reject.text)
                 )
+
+    def _market_price(self, symbol: str) -> Decimal | None:
+        state, from_depth = self._market.states.get(symbol), super()._market_price(symbol)
+        if from_depth is not None or state is None or state.stale:
+            return from_depth
+        if state.bid_price is not None and state.ask_price is not None:
+            return midpoint(state.bid_price, state.ask_price)
+        prices = (state.last_traded_price, state.settlement_price)
+        return next((price for price in prices if price is not None), None)
 
     def _on_loaded(self, loaded: Loaded) -> None:
         super()._on_loaded(loaded)
