@@ -6,13 +6,13 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import fields
 from datetime import UTC, datetime
 from enum import StrEnum
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from fixclient.cli.exports import Row, write_csv, write_json_lines
 from fixclient.cli.glossary import venue_glossary
+from fixclient.cli.journal_move import move
 from fixclient.cli.journal_source import JournalSource
 from fixclient.cli.settings import VenueOption
 from fixclient.cli.tables import BLOTTER, create_console, rows_table, say
@@ -59,7 +59,9 @@ class MessageFormat(StrEnum):
     JSONL = "jsonl"
 
 
-Source = Annotated[Path, typer.Argument(metavar="SOURCE", help="A journal file, or a CONFIG.")]
+Source = Annotated[
+    str, typer.Argument(metavar="SOURCE", help="A journal file, a postgresql:// URL, or a CONFIG.")
+]
 SessionOption = Annotated[
     str | None, typer.Option(help="Part of the session's name, if the journal has several.")
 ]
@@ -69,7 +71,7 @@ RowFormatOption = Annotated[RowFormat, typer.Option("--format", "-f", case_sensi
 @journal.command()
 def sessions(
     source: Annotated[
-        Path | None,
+        str | None,
         typer.Argument(help="A journal or a CONFIG. With none, all in the state directory."),
     ] = None,
     venue: VenueOption = None,
@@ -81,13 +83,13 @@ def sessions(
         raise JournalError(f"there is no journal in {state_directory()}", hint=hint)
     console = create_console()
     for path in paths:
-        chosen = JournalSource(path, venue)
+        chosen = JournalSource(str(path), venue)
         with chosen.reader() as reader:
             rows = [
                 (each.name, *each.numbers[:3], _moment(each.last_active))
                 for each in reader.sessions()
             ]
-        console.print(printable(str(chosen.path)), style="bold", soft_wrap=True)
+        console.print(printable(chosen.name), style="bold", soft_wrap=True)
         headings = ("Session", "Next in", "Next out", "Epoch", "Last active (UTC)")
         console.print(rows_table(headings, rows))
 
@@ -195,6 +197,9 @@ def messages(
             sys.stdout.writelines(f"{printable(_piped(record))}\n" for record in records)
         else:
             sys.stdout.buffer.writelines(mask_secrets(record.frame) + b"\n" for record in records)
+
+
+journal.command()(move)
 
 
 def _write(

@@ -2,6 +2,7 @@
 
 import heapq
 import sqlite3
+from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from itertools import groupby
 from operator import itemgetter
@@ -14,7 +15,7 @@ from fixclient.session.batch import Record, SequenceNumbers
 from fixclient.wire.fields import to_text
 
 # Each page is a query of its own, so that a slow reader never holds up the writer's checkpoints.
-_PAGE_SIZE = 1000
+PAGE_SIZE = 1000
 
 
 class StoredSession(NamedTuple):
@@ -26,7 +27,7 @@ class StoredSession(NamedTuple):
 
 
 class SqliteSource:
-    """All that a reader needs of a database: the rows of a query with `?` parameters."""
+    """A journal file, checked and opened read-only."""
 
     def __init__(self, path: Path) -> None:
         path = path.expanduser()
@@ -56,16 +57,41 @@ class SqliteSource:
         self._database.close()
 
 
-class JournalReader:
+class JournalReader(ABC):
     """Takes no lock and writes nothing. Every method raises JournalError."""
-
-    def __init__(self, source: SqliteSource) -> None:
-        self._source = source
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
+        self.close()
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    @abstractmethod
+    def sessions(self) -> list[StoredSession]: ...
+
+    @abstractmethod
+    def orders(self, session: int) -> Iterator[str]:
+        """Each order's current state, oldest first."""
+
+    @abstractmethod
+    def messages(self, session: int, order_key: int | None = None) -> Iterator[Record]:
+        """Both directions, in the order they were journalled."""
+
+    @abstractmethod
+    def fills(self, session: int, order_key: int | None = None) -> Iterator[str]: ...
+
+    @abstractmethod
+    def positions(self, session: int) -> dict[str, str]: ...
+
+
+class SqliteReader(JournalReader):
+    def __init__(self, path: Path) -> None:
+        self._source = SqliteSource(path)
+
+    def close(self) -> None:
         self._source.close()
 
     def sessions(self) -> list[StoredSession]:
@@ -79,7 +105,6 @@ class JournalReader:
         ]
 
     def orders(self, session: int) -> Iterator[str]:
-        """Each order's current state, oldest first."""
         query = "SELECT key, state FROM orders WHERE session = ? AND archived = ?"
         # Read first and whole, so that an order archived meanwhile is met twice, not missed.
         current = self._source.rows(f"{query} ORDER BY key", session, 0)
@@ -89,7 +114,6 @@ class JournalReader:
         return (next(rows)[1] for _, rows in groupby(merged, itemgetter(0)))
 
     def messages(self, session: int, order_key: int | None = None) -> Iterator[Record]:
-        """Both directions, in the order they were journalled."""
         query = "SELECT id, epoch, outbound, number, time, frame FROM messages WHERE"
         if order_key is None:
             # The sum steers the planner to the primary key: by `session` it would sort each page.
@@ -118,7 +142,7 @@ class JournalReader:
 
     def _pages(self, query: str, column: str, *parameters: object) -> Iterator[Any]:
         """`column` is the first that `query` selects: a unique number from 1."""
-        page, last = f"{query} AND {column} > ? ORDER BY {column} LIMIT {_PAGE_SIZE}", 0
+        page, last = f"{query} AND {column} > ? ORDER BY {column} LIMIT {PAGE_SIZE}", 0
         while rows := self._source.rows(page, *parameters, last):
             yield from rows
             last = rows[-1][0]

@@ -33,7 +33,7 @@ def config(sim, write_config):
 @pytest.fixture
 async def client(sim, config, monkeypatch):
     """Still running, with a filled order, a rejected one and an open one."""
-    monkeypatch.setattr(reader, "_PAGE_SIZE", 2)
+    monkeypatch.setattr(reader, "PAGE_SIZE", 2)
     async with standard.Client(standard.Config.from_toml(config)) as client:
         order = await client.sell("ACME", 30, 102, cl_ord_id="FIRST")
         sim.fill(order.order_id, 10)
@@ -114,7 +114,7 @@ async def test_numbers_are_set_only_under_the_lock(client, config, beside, name)
     assert "Next out 50" in lines(await beside("journal", "numbers", source, "--next-out", 50))
     assert await client.sequence_numbers() == (before.next_in + 1, 50)
     lines(await beside("journal", "numbers", source, "--next-out", 2))
-    with reader.JournalReader(reader.SqliteSource(config.with_name("journal.db"))) as journal:
+    with reader.SqliteReader(config.with_name("journal.db")) as journal:
         assert journal.sessions()[0].numbers[1:3] == (2, 2)  # going back opens an epoch
 
 
