@@ -130,8 +130,8 @@ async def test_choosing_among_sessions(sim, tmp_path, command):
 async def test_what_is_not_a_journal_is_named_and_left_as_it_is(sim, write_config, command):
     config = write_config("standard", sim, store=":memory:")
     assert "in no file" in str(command("journal", "orders", config).exception)
-    by_url = command("journal", "orders", "postgresql://me:hunter2@127.0.0.1/fix")
-    assert by_url.exception.cause == "SOURCE is a URL, not a file"
+    by_url = command("journal", "orders", "mysql://me:hunter2@db/fix")
+    assert by_url.exception.cause == "`store` mysql://me:***@db/fix is not a kind of journal"
     absent, other = config.with_name("absent.db"), config.with_name("other.db")
     assert "there is no journal" in str(command("journal", "orders", absent).exception)
     other.write_text("some other file, long enough to be looked at")
