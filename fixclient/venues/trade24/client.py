@@ -1,12 +1,16 @@
 """The Trade24 client."""
 
+import asyncio
+
 from fixclient.client.forms import Number
 from fixclient.client.order import Order
 from fixclient.client.progress import Progress
+from fixclient.client.requests import request_rejected
 from fixclient.client.streams import Broadcast, Stream
-from fixclient.errors import InvalidMessage
+from fixclient.errors import FixError, InvalidMessage, SessionError
 from fixclient.messages.base import Message
 from fixclient.messages.enums import Side
+from fixclient.session.batch import GapFilled
 from fixclient.trading.state import Fill, OrderStatus
 from fixclient.venues.trade24.asking import Download, raise_if_reject, rejects
 from fixclient.venues.trade24.config import Config
@@ -14,6 +18,7 @@ from fixclient.venues.trade24.enums import (
     CxlRejReason,
     CxlType,
     ExecTransType,
+    OrdStatus,
     ProcessCode,
     SendMsgType,
 )
@@ -59,6 +64,8 @@ class Client(MarketClient):
         self._rfqs: Broadcast[RequestForQuote] = self._broadcast()
         self._custom_rfqs: Broadcast[CustomRfq] = self._broadcast()
         self._joiner = CustomRfqJoiner()
+        self._catching_up: asyncio.Task[None] | None = None
+        self._is_behind = False
 
     async def download_orders(self, *, progress: Progress | None = None) -> list[OrderReport]:
         """The working orders and the day's trades. `orders` and `positions` take them in."""
@@ -93,9 +100,10 @@ class Client(MarketClient):
         request.urgent = False  # it must not overtake an order that it covers
 
         def is_reply(reply: Message) -> bool:
-            if isinstance(reply, OrderCancelReject):
-                return reply.cl_ord_id == cl_ord_id
-            return isinstance(reply, OrderReport)
+            # Each reply restarts the timeout, so other orders' reports must not count.
+            if isinstance(reply, OrderCancelReject | OrderReport) and reply.cl_ord_id == cl_ord_id:
+                return True
+            return isinstance(reply, OrderReport) and not any(order.is_open for order in covered)
 
         async with self._requests.ask(request, is_reply, name="the mass cancel") as asked:
             self._requests.start_round_trip(asked)
@@ -104,6 +112,9 @@ class Client(MarketClient):
                 reply = await (asked.reply() if working else asked.reply_or_round_trip())
                 if reply is None:
                     return [order for order in was_open if order.status is OrderStatus.CANCELLED]
+                refused = isinstance(reply, OrderReport) and reply.ord_status is OrdStatus.REJECTED
+                if refused and reply.get(11) == cl_ord_id:
+                    raise request_rejected(asked.name, None, reply.get(58))
                 if getattr(reply, "cxl_rej_reason", None) is not CxlRejReason.ORDER_NOT_FOUND:
                     raise_if_reject(asked, reply)
 
@@ -179,6 +190,47 @@ class Client(MarketClient):
         await super()._synchronise()
         await self.download_orders()
 
+    def _on_gap_filled(self, notice: GapFilled) -> None:
+        """The gateway may skip reports and market data too, and does not say what it skipped."""
+        super()._on_gap_filled(notice)
+        self._is_behind = True
+        self._subscriptions.link_down()
+        self._show(self._market.mark_stale())
+        if self._catching_up is None or self._catching_up.done():
+            self._catching_up = asyncio.create_task(self._catch_up())
+
+    async def _catch_up(self) -> None:
+        try:
+            await self.wait_ready()
+            while self._is_behind:
+                self._is_behind = False
+                await self._check_orders()
+                await self._refresh_market_data()
+        except FixError as error:
+            if self._ready and self._requests.engine:
+                self._requests.engine.logout(error)
+
+    async def _check_orders(self) -> None:
+        """The download books missing fills, but only a new session's ends an unlisted order."""
+        working = [order for order in self.orders.open if order.order_id]
+        records = await self.download_orders()
+        listed = {_number(record.order_id) for record in records if record.ord_type}
+        if any(order.is_open and _number(order.order_id) not in listed for order in working):
+            raise SessionError("the gateway skipped the report that ended an order")
+
+    def _stop_catching_up(self) -> None:
+        if self._catching_up:
+            self._catching_up.cancel()
+            self._catching_up = None
+
+    def _on_link_down(self, error: FixError | None) -> None:
+        super()._on_link_down(error)
+        self._stop_catching_up()
+
+    def _on_closed(self) -> None:
+        super()._on_closed()
+        self._stop_catching_up()
+
     def _on_message(self, message: Message) -> None:
         if isinstance(message, OrderReport):
             self._desk.forms.ids.note(message.cl_ord_id or "")
@@ -190,6 +242,10 @@ class Client(MarketClient):
                 self._custom_rfqs.put(custom_rfq)
         else:
             super()._on_message(message)
+
+
+def _number(order_id: str | None) -> str:
+    return (order_id or "").lstrip("0")
 
 
 def _is_order_download_end(message: Message) -> bool:
@@ -207,7 +263,7 @@ def _is_covered(order: Order, cancel: OrderCancelRequest) -> bool:
         return False
     if cancel.cxl_type is CxlType.TAGGED:
         told = [report.get(81) for report in order.reports if report.get(81)]
-        return told[-1:] == [ProcessCode.TAGGED]
+        return told[-1] == ProcessCode.TAGGED if told else "\x0181=T\x01" in order._state.terms
     is_future = len(order.symbol) == 4
     return (
         cancel.side in (None, order.side)

@@ -13,6 +13,8 @@ from fixclient.venues.trade24.market import MarketState
 from fixclient.venues.trade24.market_messages import (
     AtBestRequest,
     AtBestUpdateRecord,
+    CustomMarketLeg,
+    CustomMarketUpdateRecord,
     DepthRequest,
     DepthUpdateRecord,
     FilteredMarketUpdateRequest,
@@ -37,6 +39,9 @@ class Filter(NamedTuple):
             legs = (state.symbol[:2], state.symbol[4:6])
             return bool(self.inter_spreads_flag) and self.symbol in legs
         return state.symbol[:2] == self.symbol
+
+
+CUSTOM_MARKET = Filter(FilterType.CUSTOM_MARKET)
 
 
 def market_filter(market: str | None, reference: Reference, *, inter_spreads: bool) -> Filter:
@@ -104,6 +109,28 @@ class KeptFeed(UpdateFeed):
 
     def current(self) -> Iterable[Any]:
         return self._current()
+
+
+class CustomMarketFeed(UpdateFeed):
+    """It keeps the orders, for a reader who joins late and to tell which went unseen."""
+
+    def __init__(self, asker: Asker, download: Callable[[], Awaitable[object]]) -> None:
+        self._orders: dict[tuple[CustomMarketLeg, ...], CustomMarketUpdateRecord] = {}
+        super().__init__(asker, CUSTOM_MARKET, download, self._orders.values)
+
+    async def start(self) -> None:
+        before = dict(self._orders)
+        await super().start()
+        for legs, record in before.items():
+            if self._orders.get(legs) is record:
+                self.receive(record.model_copy(update={"custom_volume": Decimal(0)}))
+
+    def receive(self, record: CustomMarketUpdateRecord) -> None:
+        if record.custom_volume:
+            self._orders[record.legs] = record
+        else:
+            self._orders.pop(record.legs, None)
+        self.out.put(record)
 
 
 class ContractBookFeed(BookFeed):

@@ -10,7 +10,7 @@ from fixclient.messages.base import Message
 from fixclient.messages.decoder import decode_as
 from fixclient.trading import exposure
 from fixclient.trading.ids import ClOrdIds
-from fixclient.trading.state import OrderState, direction
+from fixclient.trading.state import Action, OrderState, direction
 from fixclient.venues.trade24.config import Config
 from fixclient.venues.trade24.enums import LegSide, OrdType, SendMsgType
 from fixclient.venues.trade24.market_messages import RequestForQuote, UserTextMessage
@@ -24,7 +24,7 @@ from fixclient.venues.trade24.order_messages import (
     UpdateRequest,
 )
 from fixclient.venues.trade24.reference import Reference
-from fixclient.venues.trade24.reports import custom_symbol
+from fixclient.venues.trade24.reports import custom_symbol, is_custom
 from fixclient.venues.trade24.symbols import Future, InterSpread, IntraSpread, Option, try_parse
 from fixclient.wire.fields import to_bytes
 
@@ -87,11 +87,13 @@ class Forms(OrderForms):
         if fixed := sorted({"symbol", "side", "order_id"}.intersection(changes)):
             raise InvalidMessage(f"an update cannot change `{fixed[0]}`", hint="Place a new order.")
         fields = {"order_id": _order_id(order), **changes}
-        if order.side is not None:
+        if not is_custom(order.symbol):
             fields |= {"symbol": order.symbol, "side": order.side}
         if fields.get("expire_time"):
             fields.setdefault("ord_type", OrdType.TIMED)
         update = self.prepare(UpdateRequest(**fields))
+        if any(request.action is Action.REPLACE for request in order.pending):
+            return update  # an unanswered update may have changed the terms that we know
         current = {"order_qty": order.quantity, "price": order.price, "account": order.account}
         same = {name for name, value in current.items() if update.__dict__[name] == value}
         if same.issuperset(changes):

@@ -1,6 +1,6 @@
 """Each contract's market state: downloads, with updates merged in."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, fields, replace
 from decimal import Decimal
 from typing import Any
@@ -23,7 +23,7 @@ from fixclient.venues.trade24.symbols import InterSpread, IntraSpread, Option, t
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class MarketState:
-    """One contract. It is `stale` from the loss of the link until the next download."""
+    """One contract. It is `stale` while updates to it may be missing."""
 
     symbol: str
     ex_destination: ExDestination | None = None
@@ -49,6 +49,7 @@ class MarketState:
 
 
 _COPIED = [f.name for f in fields(MarketState)[1:] if f.name in MarketFields.model_fields]
+_VALUES = set(_COPIED) - {"ex_destination", "instrument_indicator", "market_status"}
 _PRICES = {name for name in _COPIED if name.endswith(("_price", "_settlement"))}
 _SPREADS = (InstrumentIndicator.INTRA_SPREAD, InstrumentIndicator.INTER_SPREAD)
 _KINDS: dict[type, InstrumentIndicator] = {
@@ -76,42 +77,65 @@ class Market:
         self._reference = reference
         # Statuses from before a suspension of the whole market, which its end brings back.
         self._before_suspension: dict[str, MarketStatus | None] = {}
+        # By contract and side. A side that fills again at its last price gets a volume alone.
+        self._emptied_at: dict[tuple[str, str], Decimal | None] = {}
 
     def load(self, record: MarketStateRecord) -> MarketState:
-        return self._merge(_blank(contract_symbol(record)), record)
+        symbol = contract_symbol(record)
+        for side in ("bid", "ask"):
+            self._emptied_at.pop((symbol, side), None)
+        return self._merge(_blank(symbol), record)
 
     def keep_only(self, listed: Iterable[MarketState]) -> None:
         for symbol in self.states.keys() - {state.symbol for state in listed}:
             del self.states[symbol]
 
-    def mark_stale(self) -> None:
-        self._before_suspension.clear()
-        self.states.update({s: replace(state, stale=True) for s, state in self.states.items()})
+    def mark_stale(
+        self, is_current: Callable[[MarketState], bool] = lambda _: False
+    ) -> list[MarketState]:
+        """Returns the states that were fresh until now."""
+        lapsed = [s for s in self.states.values() if not (s.stale or is_current(s))]
+        for state in lapsed:
+            self._before_suspension.pop(state.symbol, None)
+            self.states[state.symbol] = replace(state, stale=True)
+        return [self.states[state.symbol] for state in lapsed]
 
     def update(self, record: MarketUpdateRecord) -> list[MarketState]:
         """The contracts that the record changes."""
         symbol = contract_symbol(record)
         changed = self._change_status(record, symbol) if record.market_status else {}
-        has_values = any(record.__dict__[name] is not None for name in _COPIED[3:])
-        if len(symbol) > 2 and has_values:
+        if len(symbol) > 2 and not _VALUES.isdisjoint(record.model_fields_set):
             changed[symbol] = self._merge(self.states.get(symbol) or _blank(symbol), record)
         return list(changed.values())
 
     def _merge(self, state: MarketState, record: MarketFields) -> MarketState:
         given = record.__dict__
         changes: dict[str, Any] = {name: given[name] for name in _COPIED if given[name] is not None}
+        # A value that is there but blank or unreadable has changed, so the old one must go.
+        changes = dict.fromkeys(_VALUES & record.model_fields_set) | changes
         if isinstance(record, MarketUpdateRecord):
             changes.pop("market_status", None)
         for name in _PRICES.intersection(changes):
             changes[name] = self._reference.shown(state.symbol, changes[name])
         for side, flag in (("bid", ImpliedPrice.BID), ("ask", ImpliedPrice.ASK)):
             implied = record.implied_price in (flag, ImpliedPrice.BOTH)
-            if changes.get(f"{side}_volume") == 0:
-                changes |= {f"{side}_price": None, f"{side}_volume": None, f"{side}_implied": False}
-            elif implied or f"{side}_price" in changes or f"{side}_volume" in changes:
-                changes[f"{side}_implied"] = implied
+            changes |= self._side(state, side, changes, implied=implied)
         state = self.states[state.symbol] = replace(state, **changes)
         return state
+
+    def _side(
+        self, state: MarketState, side: str, changes: dict[str, Any], *, implied: bool
+    ) -> dict[str, Any]:
+        price, volume, flag = f"{side}_price", f"{side}_volume", f"{side}_implied"
+        if not (implied or price in changes or volume in changes):
+            return {}
+        key = state.symbol, side
+        was_empty = key in self._emptied_at
+        latest = changes.get(price, self._emptied_at.pop(key, getattr(state, price)))
+        if not changes.get(volume, not was_empty):
+            self._emptied_at[key] = latest
+            return {price: None, volume: None, flag: False}
+        return {price: latest, flag: implied}
 
     def _change_status(self, record: MarketUpdateRecord, symbol: str) -> dict[str, MarketState]:
         scope, status = record.change_status_of, record.market_status

@@ -24,7 +24,9 @@ from fixclient.venues.trade24.catalog import CATALOG
 from fixclient.venues.trade24.config import Config, rules_for
 from fixclient.venues.trade24.enums import FilterType
 from fixclient.venues.trade24.feeds import (
+    CUSTOM_MARKET,
     ContractBookFeed,
+    CustomMarketFeed,
     Filter,
     KeptFeed,
     UpdateFeed,
@@ -38,7 +40,6 @@ from fixclient.venues.trade24.reports import Reports
 R = TypeVar("R", bound=m.DownloadRecord)
 
 _BOOK_LIMITS = {m.AtBestRequest: ("at-best", 20), m.DepthRequest: ("depth", 100)}
-_CUSTOM_MARKET = Filter(FilterType.CUSTOM_MARKET)
 _SCALES_KEY = "price_scales"
 
 
@@ -71,7 +72,7 @@ class MarketClient(TradingClient[Config]):
 
     @property
     def market_state(self) -> Mapping[str, MarketState]:
-        """By contract symbol. Kept current for the `markets` setting and open subscriptions."""
+        """By contract symbol. Stale unless the `markets` setting or a subscription covers it."""
         return MappingProxyType(self._market.states)
 
     def contract_parameters(self, symbol: str) -> m.ContractParameterRecord | None:
@@ -105,13 +106,16 @@ class MarketClient(TradingClient[Config]):
     ) -> list[MarketState]:
         """`market` is an exchange such as "SFE", a commodity such as "XT", or None for all."""
         chosen = market_filter(market, self._reference, inter_spreads=inter_spreads)
-        return await self._download_states(chosen, progress)
+        try:
+            return await self._download_states(chosen, progress)
+        finally:
+            self._mark_unwatched_stale()
 
     async def download_custom_market(
         self, *, progress: Progress | None = None
     ) -> list[m.CustomMarketUpdateRecord]:
         kind = Download("custom market", lambda r: isinstance(r, m.CustomMarketUpdateRecord), None)
-        request = self._filtered_download(_CUSTOM_MARKET)
+        request = self._filtered_download(CUSTOM_MARKET)
         records = await self._asker.download(request, kind, progress or self._progress)
         return [record for record in records if isinstance(record, m.CustomMarketUpdateRecord)]
 
@@ -123,21 +127,26 @@ class MarketClient(TradingClient[Config]):
         """Books with one level for each of up to ten orders at each best price."""
         return self._books(m.AtBestRequest, symbol)
 
-    def market_updates(
+    @asynccontextmanager
+    async def market_updates(
         self, market: str | None = None, *, inter_spreads: bool = True
-    ) -> AbstractAsyncContextManager[Stream[MarketState]]:
+    ) -> AsyncIterator[Stream[MarketState]]:
         """Each contract's state, then its new state on every change. `market` is as above."""
         chosen = market_filter(market, self._reference, inter_spreads=inter_spreads)
         stream: Stream[MarketState] = LatestStream(lambda state: state.symbol)
-        return self._subscriptions.open(chosen, partial(self._update_feed, chosen), stream)
+        try:
+            async with self._subscriptions.open(chosen, partial(self._update_feed, chosen), stream):
+                yield stream
+        finally:
+            self._mark_unwatched_stale()
 
     def custom_market_updates(
         self,
     ) -> AbstractAsyncContextManager[Stream[m.CustomMarketUpdateRecord]]:
         """The custom market's orders, then each change. A volume of 0 removes one."""
-        feed = partial(UpdateFeed, self._asker, _CUSTOM_MARKET, self.download_custom_market, tuple)
+        feed = partial(CustomMarketFeed, self._asker, self.download_custom_market)
         return self._subscriptions.open(
-            _CUSTOM_MARKET, feed, LatestStream(lambda record: record.legs)
+            CUSTOM_MARKET, feed, LatestStream(lambda record: record.legs)
         )
 
     async def _synchronise(self) -> None:
@@ -148,6 +157,17 @@ class MarketClient(TradingClient[Config]):
         for chosen in self._kept:
             download = partial(self._download_states, chosen, None)
             await UpdateFeed(self._asker, chosen, download, tuple).start()
+
+    async def _refresh_market_data(self) -> None:
+        for chosen in self._kept:
+            await self._download_states(chosen, None)
+        for key, feed in list(self._subscriptions.feeds.items()):
+            if self._subscriptions.feeds.get(key) is feed:
+                await self._subscriptions.restart(key)
+
+    def _mark_unwatched_stale(self) -> None:
+        watched = self._kept + [key for key in self._subscriptions.feeds if isinstance(key, Filter)]
+        self._market.mark_stale(lambda state: any(each.admits(state) for each in watched))
 
     async def _download(
         self, name: str, request: Message, record: type[R], progress: Progress | None
@@ -208,8 +228,9 @@ class MarketClient(TradingClient[Config]):
                 feed.receive(message)
         elif isinstance(message, m.MarketStateRecord) and message.symbol and not message.text:
             self._show([self._market.load(message)])
-        elif isinstance(message, m.CustomMarketUpdateRecord) and _CUSTOM_MARKET in feeds:
-            feeds[_CUSTOM_MARKET].out.put(message)
+        elif isinstance(message, m.CustomMarketUpdateRecord):
+            if isinstance(feed := feeds.get(CUSTOM_MARKET), CustomMarketFeed):
+                feed.receive(message)
         elif isinstance(message, m.UserRequestReject):
             self._end_rejected_feed(message)
 
@@ -244,6 +265,4 @@ class MarketClient(TradingClient[Config]):
 
     def _on_link_down(self, error: FixError | None) -> None:
         super()._on_link_down(error)
-        fresh = [state.symbol for state in self._market.states.values() if not state.stale]
-        self._market.mark_stale()
-        self._show([self._market.states[symbol] for symbol in fresh])
+        self._show(self._market.mark_stale())

@@ -34,7 +34,6 @@ _STATUSES = {
     OrdStatus.REJECTED: OrderStatus.REJECTED,
     OrdStatus.EXPIRED: OrderStatus.EXPIRED,
 }
-_KINDS = {OrdStatus.REPLACED: ReportKind.REPLACED, OrdStatus.REJECTED: ReportKind.REJECTED}
 _TRADED = (OrdStatus.PARTIALLY_FILLED, OrdStatus.FILLED)
 MODIFIED = (OrdStatus.MODIFIED_TRADE, OrdStatus.MODIFIED_PARTIAL_TRADE)
 _BUSTED = (OrdStatus.CANCELLED_TRADE, OrdStatus.CANCELLED_PARTIAL_TRADE)
@@ -75,6 +74,10 @@ def custom_symbol(legs: tuple[Leg, ...]) -> str:
     return "/".join(leg.symbol or "?" for leg in legs)
 
 
+def is_custom(symbol: str) -> bool:
+    return "/" in symbol or not symbol
+
+
 def trading_day(time: datetime) -> date:
     """It begins at 17:00 in Sydney on the weekday before."""
     day = (time.astimezone(ZoneInfo("Australia/Sydney")) + timedelta(hours=7)).date()
@@ -98,13 +101,27 @@ def _identifier(text: str | None) -> str | None:
     return (text.lstrip("0") or None) if text else None
 
 
+def _kind(message: ExecutionReport | CustomOrderExecutionReport) -> ReportKind:
+    status, transaction = message.ord_status, message.exec_trans_type
+    if status is OrdStatus.REJECTED:
+        # OrdRejReason(103) comes only with the reject of a new order.
+        of_an_order = message.ord_rej_reason or (
+            transaction is ExecTransType.NEW and _identifier(message.order_id)
+        )
+        return ReportKind.REJECTED if of_an_order else ReportKind.AMENDMENT_REJECTED
+    if transaction is ExecTransType.DOWNLOAD:
+        return ReportKind.STATUS
+    # An accepted update may also show the status that the order had before it.
+    working = status in (OrdStatus.NEW, OrdStatus.PARTIALLY_FILLED)
+    traded = getattr(message, "last_shares", None)
+    updated = transaction is ExecTransType.CORRECT and working and not traded
+    return ReportKind.REPLACED if updated or status is OrdStatus.REPLACED else ReportKind.EVENT
+
+
 def _read_order(message: ExecutionReport | CustomOrderExecutionReport) -> Report:
     status = message.ord_status
-    kind = _KINDS.get(status, ReportKind.EVENT)
-    if message.exec_trans_type is ExecTransType.DOWNLOAD and kind is not ReportKind.REJECTED:
-        kind = ReportKind.STATUS
     return Report(
-        kind=kind,
+        kind=_kind(message),
         status=_STATUSES.get(status),
         cl_ord_id=_identifier(message.cl_ord_id),
         order_id=_identifier(message.order_id),
@@ -113,7 +130,7 @@ def _read_order(message: ExecutionReport | CustomOrderExecutionReport) -> Report
         cum_quantity=message.cum_qty,
         code=message.ord_rej_reason,
         # On any other report Text(58) is the order's comment.
-        text=message.text if kind is ReportKind.REJECTED else _EXPLANATIONS.get(status),
+        text=message.text if status is OrdStatus.REJECTED else _EXPLANATIONS.get(status),
     )
 
 
@@ -128,7 +145,7 @@ def _read_execution(message: ExecutionReport) -> Report:
         # In a download this may be the only record of a trade that we have missed.
         effect = TradeEffect.NEW_UNLESS_SEEN if downloaded else None
         report.cum_quantity = report.cum_quantity if downloaded else None
-    elif _is_trade(message, downloaded):
+    elif report.kind is not ReportKind.REPLACED and _is_trade(message, downloaded):
         effect = TradeEffect.NEW
     else:
         report.price = message.price
