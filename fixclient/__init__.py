@@ -1,4 +1,7 @@
-"""An asyncio FIX client. Each venue's `Config`, `Client` and models are in `fixclient.venues`."""
+"""An asyncio FIX client. Each venue's `Config`, `Client` and models are in `fixclient.venues`.
+
+PYTEST_DONT_REWRITE
+"""
 
 from fixclient.accelerator import ACCELERATED
 from fixclient.client.events import Anomaly, ClientStopped, Event, LinkDown, LinkUp, OrderChanged

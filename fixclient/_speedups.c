@@ -1,4 +1,4 @@
-/* Framing, field lookup and decoding in C.
+/* Framing, field lookup, decoding and encoding in C.
  *
  * Each function handles regular input only. On anything else it says so, and the Python code
  * takes over: that alone decides what is wrong with a message and how to report it.
@@ -128,7 +128,8 @@ static PyObject *find_field(PyObject *module, PyObject *const *args, Py_ssize_t 
 
 /* ---- Decoding ---- */
 
-enum { KIND_TEXT, KIND_INT, KIND_TIMESTAMP, KIND_MEMO, KIND_GROUP, KIND_IGNORED, KIND_IRREGULAR };
+enum { KIND_TEXT, KIND_INT, KIND_TIMESTAMP, KIND_TIME, KIND_DECIMAL, KIND_MEMO,
+       KIND_GROUP, KIND_IGNORED, KIND_IRREGULAR };
 
 typedef struct {
     PyObject *value;
@@ -163,7 +164,7 @@ typedef struct {
 
 static PyTypeObject DecoderType;
 static PyObject *name_dict, *name_fields_set, *name_extra, *name_private, *name_raw, *name_problems;
-static PyObject *no_problems;
+static PyObject *empty_tuple, *decimal_type;
 
 static Slot *find_slot(Decoder *decoder, long long tag) {
     for (unsigned at = tag & decoder->bucket_mask;; at = (at + 1) & decoder->bucket_mask) {
@@ -181,25 +182,48 @@ static int fixed_digits(const char *text, int count) {
 
 /* The value readers return NULL, with or without an exception, for what they cannot read. */
 
-static PyObject *read_timestamp(const char *t, Py_ssize_t size) {
-    if (size < 17 || t[8] != '-' || t[11] != ':' || t[14] != ':') return NULL;
+/* The microseconds of HH:MM:SS[.ffffff], or -1 if the text has another shape. */
+static int read_fraction(const char *t, Py_ssize_t size) {
+    if (size < 8 || t[2] != ':' || t[5] != ':') return -1;
+    if (size > 8 && (size == 9 || size > 21 || t[8] != '.')) return -1;
     int microsecond = 0;
-    if (size > 17) {
-        if (size == 18 || size > 30 || t[17] != '.') return NULL;
-        for (Py_ssize_t i = 18; i < size; i++)
-            if (!is_digit(t[i])) return NULL;
-        for (Py_ssize_t i = 18; i < 24; i++)
-            microsecond = microsecond * 10 + (i < size ? t[i] - '0' : 0);
+    for (Py_ssize_t i = 9; i < size || i < 15; i++) {
+        if (i < size && !is_digit(t[i])) return -1;
+        if (i < 15) microsecond = microsecond * 10 + (i < size ? t[i] - '0' : 0);
     }
+    return microsecond;
+}
+
+static PyObject *read_time(const char *t, Py_ssize_t size) {
+    int microsecond = read_fraction(t, size);
+    if (microsecond < 0) return NULL;
+    return PyDateTimeAPI->Time_FromTime(fixed_digits(t, 2), fixed_digits(t + 3, 2),
+                                        fixed_digits(t + 6, 2), microsecond,
+                                        PyDateTime_TimeZone_UTC, PyDateTimeAPI->TimeType);
+}
+
+static PyObject *read_timestamp(const char *t, Py_ssize_t size) {
+    int microsecond = size > 9 && t[8] == '-' ? read_fraction(t + 9, size - 9) : -1;
+    if (microsecond < 0) return NULL;
     return PyDateTimeAPI->DateTime_FromDateAndTime(
         fixed_digits(t, 4), fixed_digits(t + 4, 2), fixed_digits(t + 6, 2), fixed_digits(t + 9, 2),
         fixed_digits(t + 12, 2), fixed_digits(t + 15, 2), microsecond, PyDateTime_TimeZone_UTC,
         PyDateTimeAPI->DateTimeType);
 }
 
+/* The number of decimals in [-]digits[.digits], or -1 if the text has another shape. */
+static int plain_decimals(const char *text, Py_ssize_t size) {
+    const char *p = text + (size > 0 && *text == '-'), *end = text + size;
+    if (read_number(&p, end, 18) < 0) return -1;
+    if (p == end) return 0;
+    const char *fraction = ++p;
+    return fraction[-1] == '.' && read_number(&p, end, 18) >= 0 && p == end ? end - fraction : -1;
+}
+
 static PyObject *read_by_python(Slot *slot, const char *text, Py_ssize_t size) {
     PyObject *string = to_text(text, size);
-    PyObject *value = string ? PyObject_CallOneArg(slot->reader, string) : NULL;
+    int plain = slot->kind == KIND_DECIMAL && plain_decimals(text, size) >= 0;
+    PyObject *value = string ? PyObject_CallOneArg(plain ? decimal_type : slot->reader, string) : NULL;
     Py_XDECREF(string);
     return value;
 }
@@ -223,7 +247,8 @@ static PyObject *read_by_memo(Slot *slot, const char *text, Py_ssize_t size) {
 static PyObject *read_value(Slot *slot, const char *text, Py_ssize_t size) {
     if (slot->kind == KIND_TEXT) return to_text(text, size);
     if (slot->kind == KIND_TIMESTAMP) return read_timestamp(text, size);
-    if (slot->kind == KIND_MEMO) return read_by_memo(slot, text, size);
+    if (slot->kind == KIND_TIME) return read_time(text, size);
+    if (slot->kind != KIND_INT) return read_by_memo(slot, text, size);
     const char *p = text;
     long long number = read_number(&p, text + size, 18);
     return p == text + size ? PyLong_FromLongLong(number) : read_by_python(slot, text, size);
@@ -367,7 +392,7 @@ static PyObject *Decoder_read(Decoder *self, PyObject *data) {
     PyObject *message = read_message(&level, &cursor) ? NULL : close_level(&level);
     Py_XDECREF(level.values);
     if (message && (PyObject_GenericSetAttr(message, name_raw, data) ||
-                    PyObject_GenericSetAttr(message, name_problems, no_problems)))
+                    PyObject_GenericSetAttr(message, name_problems, empty_tuple)))
         Py_CLEAR(message);
     if (message) return message;
     if (PyErr_Occurred() && !PyErr_ExceptionMatches(PyExc_ValueError)) return NULL;
@@ -403,6 +428,10 @@ static PyObject *Decoder_new(PyTypeObject *type, PyObject *args, PyObject *keywo
     if (self == NULL) return NULL;
     self->model = (PyTypeObject *)Py_NewRef(model);
     self->blank = Py_NewRef(blank);
+    /* pydantic's __getattr__ serves private and extra attributes. A model that gets here has
+     * none, and without that fallback the interpreter reads its fields several times faster. */
+    self->model->tp_getattro = PyObject_GenericGetAttr;
+    PyType_Modified(self->model);
     for (self->bucket_mask = 255; self->bucket_mask < 4 * count;) self->bucket_mask += self->bucket_mask + 1;
     self->field_sets = PyDict_New();
     self->slots = PyMem_Calloc(count + 1, sizeof(Slot));
@@ -442,7 +471,76 @@ static PyTypeObject DecoderType = {
     .tp_methods = Decoder_methods,
 };
 
+/* ---- Encoding ---- */
+
+#define MAX_BODY 2048
+
+static PyObject *write_timestamp(PyObject *time, long decimals) {
+    char text[] = "00000000-00:00:00.000000000";
+    const int ends[] = {4, 6, 8, 11, 14, 17, 24};
+    int parts[] = {PyDateTime_GET_YEAR(time),        PyDateTime_GET_MONTH(time),
+                   PyDateTime_GET_DAY(time),         PyDateTime_DATE_GET_HOUR(time),
+                   PyDateTime_DATE_GET_MINUTE(time), PyDateTime_DATE_GET_SECOND(time),
+                   PyDateTime_DATE_GET_MICROSECOND(time)};
+    for (int i = 0; i < 7; i++)
+        for (int at = ends[i]; parts[i]; parts[i] /= 10) text[--at] = '0' + parts[i] % 10;
+    return PyUnicode_FromStringAndSize(text, decimals ? 18 + decimals : 17);
+}
+
+/* NULL, with or without an exception, for a value that Python must write. */
+static PyObject *write_value(PyObject *value, long places, long decimals) {
+    if (PyUnicode_Check(value)) return Py_NewRef(value);
+    if (PyLong_CheckExact(value)) return PyObject_Str(value);
+    if (PyDateTime_CheckExact(value) && PyDateTime_DATE_GET_TZINFO(value) == PyDateTime_TimeZone_UTC)
+        return write_timestamp(value, decimals);
+    if (!Py_IS_TYPE(value, (PyTypeObject *)decimal_type)) return NULL;
+    PyObject *text = PyObject_Str(value);
+    if (text == NULL) return NULL;
+    int found = plain_decimals(PyUnicode_DATA(text), PyUnicode_GET_LENGTH(text));
+    if (found < 0 || found > places) Py_CLEAR(text);
+    return text;
+}
+
+static int append_ascii(char *body, Py_ssize_t *size, PyObject *text) {
+    if (!PyUnicode_Check(text) || !PyUnicode_IS_ASCII(text)) return -1;
+    Py_ssize_t length = PyUnicode_GET_LENGTH(text);
+    if (length == 0 || length >= MAX_BODY - *size || memchr(PyUnicode_DATA(text), SOH, length))
+        return -1;
+    memcpy(body + *size, PyUnicode_DATA(text), length);
+    *size += length;
+    return 0;
+}
+
+/* encode(rows, fields, filled_in, decimals). A row is (name, "tag=" or None, places, ...). */
+static PyObject *encode(PyObject *module, PyObject *const *args, Py_ssize_t count) {
+    if (count != 4 || !PyTuple_Check(args[0]) || !PyDict_Check(args[1]))
+        return PyErr_Format(PyExc_TypeError, "expected rows, fields, filled_in and decimals");
+    long decimals = PyLong_AsLong(args[3]);
+    int irregular = decimals < 0 || decimals > 9 || (args[2] != Py_None && !PyDict_Check(args[2]));
+    char body[MAX_BODY];
+    Py_ssize_t size = 0;
+    for (Py_ssize_t i = 0; !irregular && i < PyTuple_GET_SIZE(args[0]); i++) {
+        PyObject *row = PyTuple_GET_ITEM(args[0], i);
+        if (!PyTuple_Check(row) || PyTuple_GET_SIZE(row) < 3)
+            return PyErr_Format(PyExc_TypeError, "a row is a tuple of three or more");
+        PyObject *name = PyTuple_GET_ITEM(row, 0), *value = PyDict_GetItemWithError(args[1], name);
+        if (value == Py_None && args[2] != Py_None) value = PyDict_GetItemWithError(args[2], name);
+        if (value == NULL || value == Py_None || value == empty_tuple) {
+            irregular = value == NULL && PyErr_Occurred();
+            continue;
+        }
+        PyObject *text = write_value(value, PyLong_AsLong(PyTuple_GET_ITEM(row, 2)), decimals);
+        irregular = text == NULL || append_ascii(body, &size, PyTuple_GET_ITEM(row, 1)) ||
+                    append_ascii(body, &size, text);
+        if (!irregular) body[size++] = SOH;
+        Py_XDECREF(text);
+    }
+    if (PyErr_Occurred()) return NULL;
+    return irregular ? Py_NewRef(Py_None) : PyBytes_FromStringAndSize(body, size);
+}
+
 static PyMethodDef functions[] = {
+    {"encode", (PyCFunction)(void (*)(void))encode, METH_FASTCALL, NULL},
     {"checksum", checksum, METH_O, NULL},
     {"checked_msg_type", checked_msg_type, METH_O, NULL},
     {"take_frames", take_frames, METH_VARARGS, NULL},
@@ -460,8 +558,12 @@ PyMODINIT_FUNC PyInit__speedups(void) {
         !(name_extra = PyUnicode_InternFromString("__pydantic_extra__")) ||
         !(name_private = PyUnicode_InternFromString("__pydantic_private__")) ||
         !(name_problems = PyUnicode_InternFromString("_problems")) ||
-        !(no_problems = PyTuple_New(0)) || !(name_raw = PyUnicode_InternFromString("_raw")))
+        !(empty_tuple = PyTuple_New(0)) || !(name_raw = PyUnicode_InternFromString("_raw")))
         return NULL;
+    PyObject *decimal = PyImport_ImportModule("decimal");
+    decimal_type = decimal ? PyObject_GetAttrString(decimal, "Decimal") : NULL;
+    Py_XDECREF(decimal);
+    if (decimal_type == NULL) return NULL;
     PyObject *module = PyModule_Create(&definition);
     if (module && PyModule_AddType(module, &DecoderType)) Py_CLEAR(module);
     return module;

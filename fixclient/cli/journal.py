@@ -24,14 +24,8 @@ from fixclient.journal.reader import JournalReader, StoredSession
 from fixclient.logs import LogEntry
 from fixclient.session.batch import Record
 from fixclient.trading.fills import OrderFills, average_price
-from fixclient.trading.state import (
-    LIVE,
-    Fill,
-    OrderState,
-    load_fill,
-    load_order,
-    load_positions,
-)
+from fixclient.trading.state import LIVE, Fill, OrderState
+from fixclient.trading.stored import load_fill, load_order, load_positions
 from fixclient.wire.fields import SOH, mask_secrets, to_text
 
 journal = typer.Typer(no_args_is_help=True, help="Look into a journal, even while its client runs.")

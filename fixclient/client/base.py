@@ -7,13 +7,14 @@ from contextlib import asynccontextmanager
 from dataclasses import asdict
 from functools import partial
 from typing import Any, Generic, NamedTuple, Self, TypeVar
+from weakref import WeakSet
 
 from fixclient.client import notices
 from fixclient.client.config import Address, BaseConfig
 from fixclient.client.engine import Engine
 from fixclient.client.events import Anomaly, ClientStopped, Event, LinkDown, LinkUp
 from fixclient.client.health import Health, Monitor, Vitals
-from fixclient.client.logs import log_internal_error, session_logger
+from fixclient.client.logs import get_logger, log_internal_error
 from fixclient.client.requests import Requests, link_is_down
 from fixclient.client.stores import create_journal
 from fixclient.client.streams import DEFAULT_BUFFER, Broadcast, Signal, Stream
@@ -27,6 +28,12 @@ from fixclient.session import batch
 
 ConfigT = TypeVar("ConfigT", bound=BaseConfig)
 
+_TWIN_HINT = (
+    "Another client in this process has this session: close it first. If a notebook's cell has "
+    "reused its name, import close_clients from fixclient.notebook and `await close_clients()`."
+)
+_started: WeakSet["BaseClient[Any]"] = WeakSet()
+
 
 class NextNumbers(NamedTuple):
     next_in: int
@@ -37,7 +44,7 @@ class BaseClient(Generic[ConfigT]):
     def __init__(self, config: ConfigT, venue: Venue) -> None:
         self.config = config
         self._venue = venue
-        self._log = session_logger(config, venue)
+        self._log = get_logger(venue=config.venue, session=venue.session_name)
         self._journal = create_journal(config, venue.session_name)
         self._requests = Requests(venue.rules, config.request_timeout)
         self._subscriptions = Subscriptions(self._check_ready)
@@ -102,6 +109,7 @@ class BaseClient(Generic[ConfigT]):
             await self.wait_ready()
             return
         self._failure, self._was_ready = None, False
+        _started.add(self)
         engine = self._requests.engine = self._create_engine()
         self._monitor.enter("connecting")
         try:
@@ -111,6 +119,8 @@ class BaseClient(Generic[ConfigT]):
                 engine.start(wait=wait)
             await self.wait_ready()
         except BaseException as error:
+            if isinstance(error, FixError) and self._has_ready_twin():
+                error.hint = _TWIN_HINT
             self._failure = self._failure or (error if isinstance(error, FixError) else None)
             await self.close()
             raise
@@ -182,6 +192,11 @@ class BaseClient(Generic[ConfigT]):
         """A source of streams that end when the client closes."""
         self._broadcasts.append(Broadcast())
         return self._broadcasts[-1]
+
+    def _has_ready_twin(self) -> bool:
+        mine = (self.config.venue, self._venue.session_name)
+        others = [client for client in list(_started) if client is not self and client.ready]
+        return mine in [(client.config.venue, client._venue.session_name) for client in others]
 
     def _check_ready(self) -> None:
         self._requests.live_engine()

@@ -9,12 +9,13 @@ from fixclient.client.amendments import Amendments
 from fixclient.client.forms import OrderForms
 from fixclient.client.guard import Guard
 from fixclient.client.notices import InDoubt, Withheld, Written
-from fixclient.client.order import Order
+from fixclient.client.order import PENDING_NEW, Order
 from fixclient.client.orders import Orders
 from fixclient.client.outbox import Request
 from fixclient.client.requests import Requests
 from fixclient.client.step import already_used, is_same_order
 from fixclient.errors import FixError, InvalidMessage, NotSent, OutcomeUnknown
+from fixclient.journal.base import REPORTS_KEPT
 from fixclient.messages.base import Message
 from fixclient.messages.catalog import Catalog
 from fixclient.trading.state import Action, Fill, OrderState, OrderStatus, Pending
@@ -71,15 +72,11 @@ class Desk:
             self._check_ready()
         message = self.forms.prepare(message)
         request, cl_ord_id = self.encode(message)
+        account = message.__dict__.get("account") or self.forms.account
         state = OrderState(
-            0,
-            OrderStatus.PENDING_NEW,
-            cl_ord_id,
-            *self.forms.terms(message),
-            account=message.__dict__.get("account") or self.forms.account,
-            cl_ord_ids=(cl_ord_id,),
-            terms=to_text(request.body),
-        )
+            0, PENDING_NEW, cl_ord_id, *self.forms.terms(message), account,
+            cl_ord_ids=(cl_ord_id,), terms=to_text(request.body),
+        )  # fmt: skip
         if earlier:
             if not is_same_order(earlier._state, state):
                 raise already_used(cl_ord_id)
@@ -143,14 +140,17 @@ class Desk:
         return orders
 
     def on_update(self, update: OrderUpdate) -> Order:
-        order = self._handle(update.state)
-        if order._error and update.state.status is not order._state.status:
+        state, report, fills = update
+        order = self._by_key.get(state.key) or self._new_handle(state)
+        if order._error and state.status is not order._state.status:
             order._error = None
-        self.orders._put(order, update.state)
-        if update.report:
-            order._add_report(update.report)
-        order._fills += update.fills
-        if update.state.status is not OrderStatus.PENDING_NEW:
+        self.orders._put(order, state)
+        if report:
+            order._reports = (*order._reports[1 - REPORTS_KEPT :], report)
+        if fills:
+            order._fills = order._fills or []
+            order._fills += fills
+        if state.status is not PENDING_NEW:
             order._changed.wake()
         return order
 
@@ -159,7 +159,7 @@ class Desk:
         if state.cl_ord_ids and (doubted := self._in_doubt.pop(state.cl_ord_ids[0], None)):
             self._by_key[state.key] = doubted
         order = self.on_update(OrderUpdate(state))
-        order._reports, order._fills = list(restored.reports), list(restored.fills)
+        order._reports, order._fills = tuple(restored.reports), list(restored.fills)
         for cl_ord_id in state.cl_ord_ids:
             self.forms.ids.note(cl_ord_id)
 
@@ -172,7 +172,11 @@ class Desk:
         if self.amendments.answer(outcome):
             return
         order = self.orders.get(outcome.cl_ord_id)
-        if order and order._state.cl_ord_ids[0] == outcome.cl_ord_id:
+        if (
+            order
+            and (outcome.error or order._error)
+            and order._state.cl_ord_ids[0] == outcome.cl_ord_id
+        ):
             timed_out = isinstance(outcome.error, OutcomeUnknown)
             if not timed_out or order.status is OrderStatus.UNKNOWN:
                 order._error = outcome.error
@@ -195,9 +199,7 @@ class Desk:
         order._request, order._error = None, error
         order._changed.wake()
 
-    def _handle(self, state: OrderState) -> Order:
-        order = self._by_key.get(state.key)
-        if order is None:
-            order = self._archived.pop(state.key, None) or Order(self, state)
-            self._by_key[state.key] = order
+    def _new_handle(self, state: OrderState) -> Order:
+        order = self._archived.pop(state.key, None) or Order(self, state)
+        self._by_key[state.key] = order
         return order

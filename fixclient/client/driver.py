@@ -60,6 +60,7 @@ class Driver:
         self._reader = FrameReader(max_frame_size)
         self._commands: deque[Callable[[Step, Now], object]] = deque()
         self._committed = SequenceNumbers()
+        self._stored: dict[str, str] = {}
         self._unstored: dict[str, str] = {}  # outlives a failed commit
         self._must_commit = False
 
@@ -82,7 +83,7 @@ class Driver:
         self._committed, self.last_active = snapshot.numbers, snapshot.last_active
         self.loaded, self.failure, self.remembered = True, None, []
         positions = dict(self.tracker.ledger.positions)
-        values = snapshot.values | self._unstored
+        self._stored, values = dict(snapshot.values), snapshot.values | self._unstored
         self._publish([Loaded(positions, values, snapshot.last_fill_cursor)])
 
     def connected(self, *, reset_due: bool = False) -> None:
@@ -128,17 +129,20 @@ class Driver:
 
     def deadline(self) -> float:
         """When `step` must next run."""
-        if self._commands or (self.outbox and not (self.loaded and self.session.logged_on)):
-            return -inf
+        waiting = len(self.outbox)
         if not self.loaded:
-            return inf
-        if self._unstored or self._must_commit:
-            return -inf
+            return -inf if self._commands or waiting else inf
         session = self.session
-        deadline = min(session.deadline(), self.tracker.deadline, self.outbox.deadline)
-        if self.writable:
+        if self._commands or self._unstored or self._must_commit:
+            return -inf
+        deadline = min(session.deadline(), self.tracker.deadline)
+        if self.writable and not session.sender.idle:
             deadline = min(deadline, session.sender.next_backlog_room())
-        return min(deadline, session.next_room()) if self.outbox and self.writable else deadline
+        if not waiting:
+            return deadline
+        if not session.logged_on:
+            return -inf
+        return min(deadline, self.outbox.deadline, session.next_room() if self.writable else inf)
 
     async def step(self) -> None:
         if not self.loaded:
@@ -153,9 +157,12 @@ class Driver:
         try:
             await self._work(step, taken, now)
             commit = step.to_commit()
+            if commit.values:
+                commit.values = dict(commit.values.items() - self._stored.items())
             if forced or self._has_news(commit):
                 await self._journal.commit(commit)
                 self._committed, self.last_active = commit.numbers, now.wall
+                self._stored.update(commit.values)
         except JournalError as error:
             self.failure = error
             self._publish([*self._abandon(step, taken, error), Ended(error)])
@@ -167,7 +174,8 @@ class Driver:
             data = b"".join(frames)
             frames.clear()
             self._write(data)
-            self.session.sender.written(self._clock().monotonic)
+            if self._venue.rules.max_per_second:
+                self.session.sender.written(self._clock().monotonic)
         if step.notices:
             self._publish(step.notices)
 
@@ -178,18 +186,24 @@ class Driver:
         session.tick(now)
         if self.writable and (page := session.sender.wanted(now)):
             session.sender.replay(page, await self._journal.sent(session.sender.epoch, page), now)
-        await step.digest_session_events()
-        if outbox and not session.logged_on:
+        if session.batch.events:
+            await step.digest_session_events()
+        if outbox:
+            await self._release(step, taken, now)
+        self.tracker.tick(now)
+
+    async def _release(self, step: Step, taken: list[Request], now: Now) -> None:
+        session, outbox = self.session, self.outbox
+        if not session.logged_on:
             step.notices += self._withhold_all("the link is down")
-        for request in outbox.take_expired(now.monotonic):
+        while request := outbox.take_expired(now.monotonic):
             cause = f"it waited {self._request_timeout:g} s for its turn on the link"
             step.note(Withheld(request, NotSent(cause, hint="Send at a lower rate.")))
-        while outbox and self.writable and session.next_room() <= now.monotonic:
-            taken.append(outbox.take())
-            await step.send(taken[-1])
-            if len(taken) == _REQUESTS_PER_STEP:
+        for _ in range(_REQUESTS_PER_STEP if self.writable else 0):
+            if not outbox or session.next_room() > now.monotonic:
                 break
-        self.tracker.tick(now)
+            taken.append(request := outbox.take())
+            await step.send(request)
 
     def _read(self, data: bytes, _: Step, now: Now) -> None:
         for item in self._reader.feed(data):
@@ -205,9 +219,8 @@ class Driver:
 
     def _has_news(self, commit: Commit) -> bool:
         # Market data alone moves only next_in, which can wait for the next commit.
-        renumbered = commit.numbers != self._committed and not self.session.logged_on
-        return bool(
-            commit.messages or commit.orders or commit.values or commit.archived or renumbered
+        return bool(commit.messages or commit.orders or commit.values or commit.archived) or (
+            not self.session.logged_on and commit.numbers != self._committed
         )
 
     def _abandon(self, step: Step, taken: list[Request], error: FixError) -> list[Notice]:

@@ -9,7 +9,7 @@ from fixclient.client.config import BaseConfig
 from fixclient.client.driver import Driver
 from fixclient.client.health import Vitals
 from fixclient.client.link import Link, open_link
-from fixclient.client.logs import MessageLog, log_internal_error, session_logger
+from fixclient.client.logs import MessageLog, get_logger, log_internal_error
 from fixclient.client.notices import Connecting, Notice, Standby, Stopped, Unreachable
 from fixclient.client.outbox import Request
 from fixclient.client.pump import Pump, loop_clock
@@ -25,6 +25,8 @@ from fixclient.session.schedule import last_reset, stays_open, window_at
 # A schedule follows the wall clock, which can step, so long waits look at it again.
 _SCHEDULE_POLL = 30.0
 _JOURNAL_POLL = 0.2
+# A step's messages are all in memory at once, and are read faster while they fit the CPU's cache.
+_BYTES_PER_STEP = 24 * 1024
 
 
 class Engine:
@@ -41,7 +43,7 @@ class Engine:
         self._venue = venue
         self._journal = journal
         self._deliver = deliver
-        self._log = session_logger(config, venue)
+        self._log = get_logger(venue=config.venue, session=venue.session_name)
         self._message_log = MessageLog(self._log) if config.log_messages else None
         self._tls = create_context(config.tls) if config.tls else None
         self._loop = loop
@@ -262,8 +264,9 @@ class Engine:
     def _on_data(self, data: bytes) -> None:
         if self._message_log:
             self._message_log.received(data)
-        self.driver.received(data)
-        self._pump.now()
+        for at in range(0, len(data), _BYTES_PER_STEP):
+            self.driver.received(data[at : at + _BYTES_PER_STEP])
+            self._pump.now()
 
     def _on_lost(self, cause: str) -> None:
         self.driver.disconnected(cause)
@@ -281,9 +284,9 @@ class Engine:
 
     def _publish(self, notices: list[Notice]) -> None:
         for notice in notices:
-            if isinstance(notice, Recovered):
+            if type(notice) is Recovered:
                 self._retries.logged_on()
-            elif isinstance(notice, Ended) and self._ended and not self._ended.done():
+            elif type(notice) is Ended and self._ended and not self._ended.done():
                 self._ended.set_result(notice)
         self._deliver(notices)
 

@@ -5,7 +5,8 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 
 from fixclient.client.streams import Signal
 from fixclient.errors import ClientClosed, ConfigError, FixError
-from fixclient.trading.state import Fill, load_fill
+from fixclient.trading.state import Fill
+from fixclient.trading.stored import load_fill
 
 _RECENT = 1000
 _PAGE = 500

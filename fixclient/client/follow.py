@@ -7,12 +7,12 @@ from collections.abc import AsyncIterator, Awaitable, Callable
 from pathlib import Path
 from typing import Protocol, Self
 
-import structlog
-
+from fixclient.client.logs import get_logger
 from fixclient.client.stores import names_postgres
 from fixclient.errors import ConfigError, JournalError
 from fixclient.journal.reader import SqliteSource
-from fixclient.trading.state import Fill, load_fill
+from fixclient.trading.state import Fill
+from fixclient.trading.stored import load_fill
 
 _PAGE = 500
 _POLL_SECONDS = 0.05
@@ -152,7 +152,7 @@ class FillFollower(AsyncIterator[Fill]):
                 lost = False
             except self._outages as error:
                 if not lost:
-                    structlog.get_logger("fixclient").warning("follower_waiting", error=str(error))
+                    get_logger().warning("follower_waiting", error=str(error))
                 lost = True
             await asyncio.sleep(_RETRY_SECONDS if lost else _POLL_SECONDS)
 

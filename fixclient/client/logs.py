@@ -1,25 +1,25 @@
 """structlog loggers. The library never configures logging."""
 
 from traceback import format_exception
+from typing import TYPE_CHECKING
 
-import structlog
-from structlog.typing import FilteringBoundLogger
-
-from fixclient.client.config import BaseConfig
-from fixclient.client.venue import Venue
 from fixclient.errors import printable
 from fixclient.wire.fields import SOH, mask_secrets, to_text
 from fixclient.wire.framing import FrameReader
 
+if TYPE_CHECKING:
+    from structlog.typing import FilteringBoundLogger
 
-def session_logger(config: BaseConfig, venue: Venue) -> FilteringBoundLogger:
-    logger: FilteringBoundLogger = structlog.get_logger(
-        "fixclient", venue=config.venue, session=venue.session_name
-    )
+
+def get_logger(**context: str) -> "FilteringBoundLogger":
+    # Not imported sooner, because it brings in rich, and a program that only decodes logs nothing.
+    import structlog
+
+    logger: FilteringBoundLogger = structlog.get_logger("fixclient", **context)
     return logger
 
 
-def log_internal_error(logger: FilteringBoundLogger, error: Exception) -> None:
+def log_internal_error(logger: "FilteringBoundLogger", error: Exception) -> None:
     # As plain text: given the exception, structlog prints each frame's locals, secrets and all.
     logger.error("internal_error", traceback="".join(format_exception(error)))
 
@@ -27,7 +27,7 @@ def log_internal_error(logger: FilteringBoundLogger, error: Exception) -> None:
 class MessageLog:
     """Logs one connection's frames, with secrets masked."""
 
-    def __init__(self, logger: FilteringBoundLogger) -> None:
+    def __init__(self, logger: "FilteringBoundLogger") -> None:
         self._log = logger.bind()
         self._inbound = FrameReader()
 

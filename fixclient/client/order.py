@@ -1,7 +1,6 @@
 """The live handle on one order."""
 
 import asyncio
-from collections import deque
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any, Self
 
@@ -10,7 +9,6 @@ from fixclient.client.outbox import Request
 from fixclient.client.streams import Signal
 from fixclient.display import html_table
 from fixclient.errors import FixError, NotSent, OrderRejected, OutcomeUnknown
-from fixclient.journal.base import REPORTS_KEPT
 from fixclient.messages.base import Message
 from fixclient.messages.enums import Side
 from fixclient.trading.fills import OrderFills, average_price
@@ -31,6 +29,7 @@ BLOTTER_COLUMNS = (
     "reason",
 )
 
+PENDING_NEW = OrderStatus.PENDING_NEW  # bound once, because looking up an enum's member is slow
 _UNACKNOWLEDGED: dict[OrderStatus, type[FixError]] = {
     OrderStatus.REJECTED: OrderRejected,
     OrderStatus.NOT_SENT: NotSent,
@@ -56,8 +55,8 @@ class Order:
     def __init__(self, desk: "Desk", state: OrderState) -> None:
         self._desk = desk
         self._state = state
-        self._fills: list[Fill] = []
-        self._reports: list[bytes] = []
+        self._fills: list[Fill] | None = None
+        self._reports: tuple[bytes, ...] = ()
         self._request: Request | None = None  # until it has a sequence number
         self._error: FixError | None = None
         self._changed = Signal()
@@ -129,7 +128,7 @@ class Order:
     @property
     def fills(self) -> tuple[Fill, ...]:
         """The fills that stand: none that was busted or corrected."""
-        return tuple(map(self._desk.shown_fill, OrderFills(self._fills).standing.values()))
+        return tuple(map(self._desk.shown_fill, OrderFills(self._fills or ()).standing.values()))
 
     @property
     def average_price(self) -> Decimal | None:
@@ -139,17 +138,17 @@ class Order:
     @property
     def reports(self) -> tuple[Message, ...]:
         """The venue's latest 100 reports on it, oldest first."""
-        return tuple(map(self._desk.read_report, deque(self._reports, REPORTS_KEPT)))
+        return tuple(map(self._desk.read_report, self._reports))
 
     async def acknowledged(self) -> Self:
         """Wait for the venue to accept it, or raise OrderRejected, NotSent or OutcomeUnknown.
 
         Cancelling only stops the wait.
         """
-        while self._state.status is OrderStatus.PENDING_NEW and self._error is None:
+        while self._state.status is PENDING_NEW and self._error is None:
             await self._changed.wait()
         error = self._error
-        if error is None and (kind := _UNACKNOWLEDGED.get(self.status)):
+        if error is None and (kind := _UNACKNOWLEDGED.get(self._state.status)):
             error = kind(self.reason or f"order {self.cl_ord_id} is {self.status}")
         if error:
             raise self._as_mine(error)
@@ -186,11 +185,6 @@ class Order:
         if hasattr(error, "order"):
             error.order = self
         return error.with_traceback(None)
-
-    def _add_report(self, report: bytes) -> None:
-        self._reports.append(report)
-        if len(self._reports) > 2 * REPORTS_KEPT:
-            del self._reports[:REPORTS_KEPT]
 
 
 def blotter_row(order: Order) -> list[object]:

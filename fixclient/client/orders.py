@@ -44,7 +44,8 @@ class Orders:
 
     def _put(self, order: Order, state: OrderState) -> None:
         if order not in self._all or state.cl_ord_ids is not order._state.cl_ord_ids:
-            self._unlink(order)
+            if order in self._all:
+                self._unlink(order)
             self._all[order] = None
             for cl_ord_id in state.cl_ord_ids:
                 rival = self._by_cl_ord_id.get(cl_ord_id)

@@ -1,7 +1,7 @@
 """Requests that have no sequence number yet."""
 
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import inf
 
@@ -47,6 +47,5 @@ class Outbox:
             return False
         return True
 
-    def take_expired(self, now: float) -> Iterator[Request]:
-        while self.deadline <= now:
-            yield self._ordinary.popleft()
+    def take_expired(self, now: float) -> Request | None:
+        return self._ordinary.popleft() if self.deadline <= now else None

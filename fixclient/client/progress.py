@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-import structlog
+from fixclient.client.logs import get_logger
 
 # Given a download's name and the number of records so far. It runs on the event loop.
 Progress = Callable[[str, int], object]
@@ -16,4 +16,4 @@ def report_progress(progress: Progress | None, name: str, count: int) -> None:
         progress(name, count)
     except Exception:
         if count == 1:
-            structlog.get_logger("fixclient").exception("progress_callback_failed")
+            get_logger().exception("progress_callback_failed")

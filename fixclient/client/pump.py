@@ -3,7 +3,6 @@
 import asyncio
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from math import inf
 
 from fixclient.client.driver import Driver
@@ -34,21 +33,23 @@ class Pump:
         self._timer: asyncio.Handle | None = None
         self._timer_due = inf
         self._stepping = False
+        self._step_wanted = False
         self._task: asyncio.Task[None] | None = None
         self._stopped = False
 
     def soon(self) -> None:
         """Step once the running callbacks are done, so that a burst shares one commit."""
-        if self._timer_due > -inf:
-            self._arm(-inf)
+        if not self._step_wanted:
+            self._step_wanted = True
+            self._loop.call_soon(self._step_if_wanted)
 
     def now(self) -> None:
         if self._stepping or self._stopped:
             return
-        self._stepping = True
+        self._stepping, self._step_wanted = True, False
         if self._immediate:
-            with suppress(StopIteration):
-                self._step().send(None)
+            for _ in self._step().__await__():
+                raise AssertionError("an immediate journal suspended")
         else:
             self._task = self._loop.create_task(self._step())
 
@@ -76,7 +77,10 @@ class Pump:
         finally:
             self._stepping = False
         due = self._driver.deadline()
-        if due < self._timer_due:  # a timer that fires early costs only an empty step
+        if due == -inf or self._step_wanted:
+            self._step_wanted = False
+            self.soon()
+        elif due < self._timer_due:  # a timer that fires early costs only an empty step
             self._arm(due)
 
     def _arm(self, due: float) -> None:
@@ -86,13 +90,13 @@ class Pump:
             self._timer.cancel()
         self._timer_due = due
         delay = due - self._clock().monotonic
-        if delay > 0:
-            self._timer = self._loop.call_later(max(delay, 0.001), self._fire)
-        else:
-            self._timer, self._timer_due = self._loop.call_soon(self._fire), -inf
+        self._timer = self._loop.call_later(max(delay, 0.001) if delay > 0 else 0, self._fire)
 
     def _fire(self) -> None:
-        if self._timer_due > -inf:
-            self.lag = max(self._clock().monotonic - self._timer_due, 0.0)
+        self.lag = max(self._clock().monotonic - self._timer_due, 0.0)
         self._timer, self._timer_due = None, inf
         self.now()
+
+    def _step_if_wanted(self) -> None:
+        if self._step_wanted:
+            self.now()

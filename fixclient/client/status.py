@@ -5,6 +5,7 @@ A venue that takes them extends `StatusClient`, and reads its reports with `Stat
 
 import asyncio
 from abc import ABC, abstractmethod
+from typing import TypeGuard
 
 from fixclient.client.base import ConfigT
 from fixclient.client.forms import OrderForms
@@ -26,6 +27,7 @@ from fixclient.trading.tracker import Outcome
 
 _STATUS_REQUEST = "H"
 _UNKNOWN_ORDER = "5"  # OrdRejReason(103)
+_STATUS, _ORDER_STATUS = ExecTransType.STATUS, ExecType.ORDER_STATUS
 _ASKED_AT_ONCE = 50
 
 
@@ -38,7 +40,7 @@ class StatusReports(StandardReports):
                 return _no_such_order(message.cl_ord_id, message.ord_rej_reason, message.text)
             if message.ord_status == OrdStatus.PENDING_NEW:
                 return None  # it settles nothing, and would start a wait that has no timeout
-        if isinstance(message, BusinessMessageReject) and message.ref_msg_type == _STATUS_REQUEST:
+        elif _refuses_a_status_request(message):
             reason = message.business_reject_reason
             if reason == BusinessRejectReason.UNKNOWN_ID:
                 return _no_such_order(message.business_reject_ref_id, reason, message.text)
@@ -156,14 +158,17 @@ class StatusClient(TradingClient[ConfigT], ABC):
         self._settling = None
 
 
+def _refuses_a_status_request(message: Message) -> TypeGuard[BusinessMessageReject]:
+    is_reject = message.msg_type == "j" and isinstance(message, BusinessMessageReject)
+    return is_reject and message.__dict__["ref_msg_type"] == _STATUS_REQUEST
+
+
 def _is_in_doubt(order: Order) -> bool:
     return order.status is OrderStatus.UNKNOWN or bool(order._state.pending)
 
 
 def _is_status(report: ExecutionReport) -> bool:
-    return (
-        report.exec_trans_type == ExecTransType.STATUS or report.exec_type == ExecType.ORDER_STATUS
-    )
+    return report.exec_trans_type == _STATUS or report.exec_type == _ORDER_STATUS
 
 
 def _is_status_of(order: OrderState, report: ExecutionReport) -> bool:

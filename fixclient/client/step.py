@@ -9,13 +9,17 @@ from fixclient.errors import InvalidMessage, NotSent
 from fixclient.journal.base import Commit, Journal
 from fixclient.messages.admin import BusinessMessageReject, Reject
 from fixclient.messages.base import Message
-from fixclient.session.batch import Delivered, Irregular, Now, Skipped
+from fixclient.session.batch import Delivered, GapFilled, Irregular, Now, Skipped
 from fixclient.session.machine import Session
 from fixclient.trading.index import cl_ord_id_reference, references_in, references_of
 from fixclient.trading.report import DownloadComplete, Report
-from fixclient.trading.state import Action, OrderState, Pending, dump_fill, dump_order, load_order
+from fixclient.trading.state import Action, OrderState, Pending
+from fixclient.trading.stored import dump_fill, dump_order, load_order
 from fixclient.trading.tracker import OrderArchived, OrderUpdate, Tracker
 from fixclient.wire.fields import SOH, mask_secrets
+
+_REJECTS = ("3", "j")
+_NEW = Action.NEW  # bound once, because looking up an enum's member is slow
 
 
 class Step:
@@ -40,18 +44,31 @@ class Step:
         events = self._session.batch.events
         for event in events:
             if isinstance(event, Delivered):
-                await self._deliver(event)
+                message = self._venue.catalog.read(event.frame)
+                if reading := self._venue.reports.read(message):
+                    await self._apply(reading, event)
+                elif event.frame.msg_type in _REJECTS:
+                    self._note_refusal(message, event.epoch)
+                    self._collect()
+                for problem in message.problems:
+                    self.notices.append(Irregular(f"{type(message).__name__}: {problem}"))
+                self.notices.append(Received(message))
             elif isinstance(event, Skipped):
                 self._tracker.skipped(event.frame.get(11) or "", self._now)
+                self._collect()
             else:
+                if isinstance(event, GapFilled):
+                    self._tracker.gap_filled(self._session.sender.epoch)
                 self.notices.append(event)
-            self._collect()
         events.clear()
 
     async def send(self, request: Request) -> None:
         order, pending = request.order, request.pending
-        if order and pending and pending.action is Action.NEW:
-            if await self._is_repeat(request, order, pending):
+        if order and pending and pending.action is _NEW:
+            may_repeat = request.caller_chose_id or self._tracker.index.by_cl_ord_id(
+                pending.cl_ord_id
+            )
+            if may_repeat and await self._is_repeat(request, order, pending):
                 return
         elif order:
             order = self._tracker.index.orders.get(order.key)
@@ -62,8 +79,8 @@ class Step:
         number = sender.send(request.msg_type, request.body, self._now)
         key = None
         if order and pending:
-            pending = pending._replace(epoch=sender.epoch, number=number)
-            if pending.action is Action.NEW:
+            pending = Pending(pending.action, pending.cl_ord_id, sender.epoch, number, *pending[4:])
+            if pending.action is _NEW:
                 key = self._tracker.order_sent(order, pending, self._now)
             else:
                 self._tracker.amendment_sent(order, pending, self._now)
@@ -75,51 +92,45 @@ class Step:
 
     def to_commit(self) -> Commit:
         self._collect()
-        commit = Commit(self._session.numbers, self._now.wall, values=self.values)
-        records = self._session.batch.records
-        commit.messages = [(record, self._order_keys.get(record[:3])) for record in records]
+        records, order_key = self._session.batch.records, self._order_keys.get
+        messages = [(record, order_key(record[:3])) for record in records]
         records.clear()
+        commit = Commit(
+            self._session.numbers, self._now.wall, messages, {}, [], {}, self.values, {}
+        )
         changed: dict[int, OrderState] = {}
         for notice in self.notices:
-            if isinstance(notice, OrderUpdate):
+            if type(notice) is OrderUpdate:
                 key = notice.state.key
                 changed[key] = notice.state
                 for fill in notice.fills:
                     commit.fills.append((fill.cursor, key, dump_fill(fill)))
                     commit.positions[fill.symbol] = str(self._tracker.ledger.positions[fill.symbol])
-            elif isinstance(notice, OrderArchived):
+            elif type(notice) is OrderArchived:
                 commit.archived[notice.state.key] = references_of(notice.state)
-        commit.orders = {key: dump_order(state) for key, state in changed.items()}
+        for key, state in changed.items():
+            commit.orders[key] = dump_order(state)
         return commit
 
     def _collect(self) -> None:
         self.notices += self._tracker.events
         self._tracker.events.clear()
 
-    async def _deliver(self, delivered: Delivered) -> None:
-        message = self._venue.catalog.read(delivered.frame)
-        reading = self._venue.reports.read(message)
-        if isinstance(reading, Report):
-            key = await self._apply(reading, delivered)
-            self._order_keys[delivered.epoch, False, delivered.number] = key
-        elif isinstance(reading, DownloadComplete):
-            self._tracker.download_complete(delivered.epoch, self._now)
+    async def _apply(self, report: Report | DownloadComplete, delivered: Delivered) -> None:
+        frame, epoch, number = delivered
+        tracker, now = self._tracker, self._now
+        if isinstance(report, DownloadComplete):
+            tracker.download_complete(epoch, now)
         else:
-            self._note_refusal(message, delivered.epoch)
+            report.possible_resend = frame.get(97) == "Y"
+            order = tracker.index.find(report, now.wall)
+            if order is None:
+                await self._recall(references_in(report))
+                order = tracker.index.find(report, now.wall)
+                order = order or tracker.index.find_unacknowledged(report)
+            key = tracker.apply(order, report, mask_secrets(frame.raw), epoch, now)
+            self._order_keys[epoch, False, number] = key
         self._collect()
-        name = type(message).__name__
-        self.notices += [Irregular(f"{name}: {problem}") for problem in message.problems]
-        self.notices.append(Received(message))
-
-    async def _apply(self, report: Report, delivered: Delivered) -> int | None:
-        report.possible_resend = delivered.frame.get(97) == "Y"
-        index, now = self._tracker.index, self._now
-        order = index.find(report, now.wall)
-        if order is None:
-            await self._recall(references_in(report))
-            order = index.find(report, now.wall) or index.find_unacknowledged(report)
-        frame = mask_secrets(delivered.frame.raw)
-        return self._tracker.apply(order, report, frame, delivered.epoch, now)
 
     async def _recall(self, references: Sequence[str]) -> None:
         for reference in references:
@@ -146,8 +157,6 @@ class Step:
         if self._tracker.index.by_cl_ord_id(pending.cl_ord_id):
             self.note(Withheld(request, already_used(pending.cl_ord_id)))
             return True
-        if not request.caller_chose_id:
-            return False
         stored = await self._journal.recall(cl_ord_id_reference(pending.cl_ord_id))
         if stored is None:
             return False

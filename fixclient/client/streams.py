@@ -4,7 +4,7 @@ import asyncio
 from collections import deque
 from collections.abc import Callable, Hashable
 from typing import Generic, Self, TypeVar
-from weakref import WeakSet
+from weakref import ref
 
 from fixclient.errors import StreamOverflow
 
@@ -19,21 +19,21 @@ class Signal:
     __slots__ = ("_waiters",)
 
     def __init__(self) -> None:
-        self._waiters: list[asyncio.Future[None]] = []
+        self._waiters: dict[asyncio.Future[None], None] | None = None
 
     async def wait(self) -> None:
         waiter = asyncio.get_running_loop().create_future()
-        self._waiters.append(waiter)
+        waiters = self._waiters = self._waiters or {}
+        waiters[waiter] = None
         try:
             await waiter
         except asyncio.CancelledError:
-            if waiter in self._waiters:
-                self._waiters.remove(waiter)
+            del waiters[waiter]
             raise
 
     def wake(self) -> None:
-        if self._waiters:
-            waiters, self._waiters = self._waiters, []
+        if waiters := self._waiters:
+            self._waiters = None
             for waiter in waiters:
                 if not waiter.done():
                     waiter.set_result(None)
@@ -116,27 +116,31 @@ class Broadcast(Generic[T]):
     """Feeds any number of streams. One that its reader has let go of is forgotten."""
 
     def __init__(self) -> None:
-        self._streams: WeakSet[Stream[T]] = WeakSet()
+        self._streams: tuple[ref[Stream[T]], ...] = ()
 
     def __bool__(self) -> bool:
         return bool(self._streams)
 
     def add(self, stream: Stream[T], *first: T) -> Stream[T]:
-        self._streams.add(stream)
+        self._streams += (ref(stream, self._forget),)
         for item in first:
             stream._put(item)
         return stream
 
     def remove(self, stream: Stream[T]) -> None:
-        self._streams.discard(stream)
+        self._streams = tuple(known for known in self._streams if known() is not stream)
         stream._end(None)
 
     def put(self, item: T) -> None:
-        if self._streams:
-            for stream in self._streams:
+        for known in self._streams:
+            if (stream := known()) is not None:
                 stream._put(item)
 
     def end(self, error: BaseException | None = None) -> None:
-        for stream in self._streams:
-            stream._end(error)
-        self._streams.clear()
+        streams, self._streams = self._streams, ()
+        for known in streams:
+            if (stream := known()) is not None:
+                stream._end(error)
+
+    def _forget(self, gone: "ref[Stream[T]]") -> None:
+        self._streams = tuple(known for known in self._streams if known is not gone)

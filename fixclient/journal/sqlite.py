@@ -13,6 +13,7 @@ from typing import ClassVar
 from fixclient.errors import JournalError, JournalLocked
 from fixclient.journal import schema
 from fixclient.journal.base import REPORTS_KEPT, Commit, Journal, Snapshot, StoredOrder
+from fixclient.journal.checkpoints import BACKSTOP_PAGES, Checkpoints
 from fixclient.journal.lock import try_lock
 from fixclient.session.batch import Record, SequenceNumbers
 from fixclient.wire.fields import to_bytes, to_text
@@ -43,6 +44,7 @@ class SqliteJournal(Journal):
         self._retention_days = retention_days
         self._connection: sqlite3.Connection | None = None
         self._lock: sqlite3.Connection | None = None
+        self._checkpoints = Checkpoints(self._path) if self._path else None
         self._id = 0
 
     def __del__(self) -> None:
@@ -65,28 +67,16 @@ class SqliteJournal(Journal):
         return snapshot
 
     async def commit(self, commit: Commit) -> None:
-        session = self._id
-        with self._database() as database, database:
-            database.execute("BEGIN IMMEDIATE")
-            database.execute(
-                "UPDATE sessions SET next_in = ?, next_out = ?, epoch = ?, epoch_started = ?, "
-                "last_active = ? WHERE id = ?",
-                (*commit.numbers, commit.time, session),
-            )
-            database.executemany(
-                "INSERT INTO messages VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
-                [(session, *record, order_key) for record, order_key in commit.messages],
-            )
-            for statement, rows in (
-                ("REPLACE INTO orders VALUES (?, 0, ?, ?)", commit.orders.items()),
-                ("INSERT INTO fills VALUES (?, ?, ?, ?)", commit.fills),
-                ("REPLACE INTO positions VALUES (?, ?, ?)", _storable(commit.positions)),
-                ("REPLACE INTO session_values VALUES (?, ?, ?)", _storable(commit.values)),
-            ):
-                if rows:
-                    database.executemany(statement, [(session, *row) for row in rows])
-            if commit.archived:
-                self._archive(database, commit)
+        database = self._connection
+        if database is None:
+            raise JournalError(f"the journal {self._name} is closed")
+        try:
+            with database:
+                self._write(database, commit)
+        except sqlite3.Error as error:
+            raise schema.explain(error, self._name) from error
+        if self._checkpoints:
+            self._checkpoints.wrote(len(commit.messages) + 1)
 
     async def sent(self, epoch: int, numbers: range) -> list[Record]:
         with self._database() as database:
@@ -119,7 +109,42 @@ class SqliteJournal(Journal):
         if self._path:
             self._release()
 
+    def _write(self, database: sqlite3.Connection, commit: Commit) -> None:
+        session, execute, execute_many = self._id, database.execute, database.executemany
+        execute("BEGIN IMMEDIATE")
+        execute(
+            "UPDATE sessions SET next_in = ?, next_out = ?, epoch = ?, epoch_started = ?, "
+            "last_active = ? WHERE id = ?",
+            (*commit.numbers, commit.time, session),
+        )
+        # sqlite3 binds int and bytearray directly, but looks for an adapter for bool and bytes.
+        execute_many(
+            "INSERT INTO messages VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
+            [
+                (session, epoch, +outbound, number, time, bytearray(frame), key)
+                for (epoch, outbound, number, time, frame), key in commit.messages
+            ],
+        )
+        if commit.orders:
+            orders = [(session, key, state) for key, state in commit.orders.items()]
+            execute_many("REPLACE INTO orders VALUES (?, 0, ?, ?)", orders)
+        if commit.fills:
+            fills = [(session, *fill) for fill in commit.fills]
+            execute_many("INSERT INTO fills VALUES (?, ?, ?, ?)", fills)
+        if commit.positions:
+            execute_many(
+                "REPLACE INTO positions VALUES (?, ?, ?)", _rows(session, commit.positions)
+            )
+        if commit.values:
+            execute_many(
+                "REPLACE INTO session_values VALUES (?, ?, ?)", _rows(session, commit.values)
+            )
+        if commit.archived:
+            self._archive(database, commit)
+
     def _release(self) -> None:
+        if self._checkpoints:
+            self._checkpoints.finish()
         for connection in (self._connection, self._lock):
             if connection:
                 connection.close()
@@ -143,7 +168,10 @@ class SqliteJournal(Journal):
                 raise self._locked(self._path)
         database = sqlite3.connect(self._name, isolation_level=None, check_same_thread=False)
         self._connection = database
+        # A commit writes each page that it touches, and most touch a little of five or six.
+        database.execute("PRAGMA page_size = 2048")
         database.execute("PRAGMA journal_mode = WAL")
+        database.execute(f"PRAGMA wal_autocheckpoint = {BACKSTOP_PAGES}")
         database.execute(f"PRAGMA synchronous = {'FULL' if self._fsync else 'NORMAL'}")
         database.execute(f"PRAGMA fullfsync = {int(self._fsync)}")
         schema.create_tables(database, self._name)
@@ -237,15 +265,13 @@ class SqliteJournal(Journal):
         return StoredOrder(key, state, [f for (f,) in fills], [r for (r,) in reversed(reports)])
 
 
-def _storable(texts: dict[str, str]) -> list[tuple[str | bytes, ...]]:
+def _rows(session: int, texts: dict[str, str]) -> list[tuple[int, str | bytes, str | bytes]]:
+    return [(session, _storable(name), _storable(value)) for name, value in texts.items()]
+
+
+def _storable(text: str) -> str | bytes:
     """A venue's text can hold bytes outside UTF-8, which SQLite takes only as a blob."""
-    return [
-        tuple(
-            text if text.isascii() or not _SURROGATE.search(text) else to_bytes(text)
-            for text in pair
-        )
-        for pair in texts.items()
-    ]
+    return text if text.isascii() or not _SURROGATE.search(text) else to_bytes(text)
 
 
 def _texts(rows: sqlite3.Cursor) -> dict[str, str]:

@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from fixclient.wire.fields import SECRET_TAGS
-from fixclient.wire.framing import checksum
+from fixclient.wire.scan import checksum
 
 SOH = b"\x01"
 LINE_BREAK = re.compile(rb"\r*\n|\r")

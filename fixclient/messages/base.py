@@ -50,7 +50,8 @@ class _Fields(BaseModel):
                 self.__pydantic_validator__.validate_python(fields, self_instance=self)
             except ValidationError as error:
                 raise _explain(table_of(type(self)), error) from None
-            for value in self.__dict__.values():
+            _set_raw(self, None)
+            for value in fields.values():
                 if value.__class__ is str and SOH in value:
                     encode_fields(self)  # refuses it by name, unless it is a data field
 
@@ -93,6 +94,9 @@ class _Fields(BaseModel):
             yield indent + slot.label, len(value) if slot.group else value
             for entry in value if slot.group else ():
                 yield from entry._labelled(indent + "· ")
+
+
+_set_raw = vars(_Fields)["_raw"].__set__
 
 
 class Group(_Fields):
@@ -138,7 +142,7 @@ class Message(_Fields):
 
     def _body(self, decimals: int, filled_in: Mapping[str, Any] | None) -> bytes:
         # One that was decoded leniently has not yet been held to the rules.
-        checked = type(self)(**given_fields(self)) if hasattr(self, "_raw") else self
+        checked = type(self)(**given_fields(self)) if getattr(self, "_raw", None) else self
         body = encode_fields(checked, decimals, filled_in)
         return join_fields([self.subtype]) + body if self.subtype else body
 
@@ -152,7 +156,7 @@ class UnknownMessage(Message):
         raise InvalidMessage("a message with no model cannot be sent")
 
     def __repr_args__(self) -> list[tuple[str | None, Any]]:
-        return [(None, Frame(getattr(self, "_raw", b"")))]
+        return [(None, Frame(getattr(self, "_raw", None) or b""))]
 
 
 def given_fields(model: BaseModel) -> dict[str, Any]:

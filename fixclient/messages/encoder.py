@@ -5,6 +5,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
+from fixclient.accelerator import speedups
 from fixclient.errors import InvalidMessage
 from fixclient.messages.table import Slot, Table, table_of
 from fixclient.wire.fields import SOH, to_bytes
@@ -14,6 +15,17 @@ def encode_fields(
     model: BaseModel, decimals: int = 3, filled_in: Mapping[str, Any] | None = None
 ) -> bytes:
     """The model's fields, with `filled_in` standing in for those that it leaves out."""
+    table = table_of(model.__class__)
+    if speedups and not table.has_required_group:
+        body: bytes | None = speedups.encode(table.encoding, model.__dict__, filled_in, decimals)
+        if body is not None:
+            return body
+    return python_encode_fields(model, decimals, filled_in)
+
+
+def python_encode_fields(
+    model: BaseModel, decimals: int, filled_in: Mapping[str, Any] | None
+) -> bytes:
     fields = model.__dict__
     if filled_in:
         fields = fields.copy()
@@ -30,7 +42,7 @@ def encode_fields(
 
 
 def _encode(table: Table, fields: Mapping[str, Any], decimals: int, pieces: list[str]) -> None:
-    for name, prefix, slot in table.encoding:
+    for name, prefix, _, slot in table.encoding:
         value = fields[name]
         if value is None:
             continue

@@ -5,11 +5,15 @@ to leave the message to the tolerant reader.
 """
 
 from collections.abc import Callable
-from datetime import datetime
+from datetime import datetime, time
+from decimal import Decimal
 from enum import IntEnum
 from typing import Any, NamedTuple, Protocol
 
+from pydantic import BaseModel
+
 from fixclient.accelerator import speedups
+from fixclient.messages.base import Message
 from fixclient.messages.table import Slot, Table
 from fixclient.wire.fields import DATA_TAG_AFTER, SECRET_TAGS
 
@@ -24,10 +28,12 @@ class Kind(IntEnum):
     TEXT = 0
     INT = 1
     TIMESTAMP = 2
-    MEMO = 3
-    GROUP = 4
-    IGNORED = 5
-    IRREGULAR = 6
+    TIME = 3
+    DECIMAL = 4
+    MEMO = 5
+    GROUP = 6
+    IGNORED = 7
+    IRREGULAR = 8
 
 
 class Row(NamedTuple):
@@ -45,10 +51,27 @@ class Decoder(Protocol):
 
 DecoderType = Callable[[type, dict[str, Any], tuple[Row, ...]], Decoder]
 
-_KINDS = {str: Kind.TEXT, int: Kind.INT, datetime: Kind.TIMESTAMP}
+_KINDS = {
+    str: Kind.TEXT,
+    int: Kind.INT,
+    datetime: Kind.TIMESTAMP,
+    time: Kind.TIME,
+    Decimal: Kind.DECIMAL,
+}
 # Bound once, because looking up an enum's member is slow.
-_GROUP, _TIMESTAMP = Kind.GROUP, Kind.TIMESTAMP
-_new, _set = object.__new__, object.__setattr__
+_GROUP, _SELDOM_REPEATED = Kind.GROUP, (Kind.TIMESTAMP, Kind.TIME)
+_new = object.__new__
+# A frozen model is filled in through its slots' own setters.
+_set_dict, _set_names, _set_extra, _set_private = (
+    vars(BaseModel)[name].__set__
+    for name in (
+        "__dict__",
+        "__pydantic_fields_set__",
+        "__pydantic_extra__",
+        "__pydantic_private__",
+    )
+)
+_set_raw, _set_problems = (getattr(Message, name).__set__ for name in ("_raw", "_problems"))
 
 
 class PythonDecoder:
@@ -71,8 +94,8 @@ class PythonDecoder:
             message = self._read_message(pieces)
         except (KeyError, ValueError):
             return None
-        _set(message, "_raw", data)
-        _set(message, "_problems", ())
+        _set_raw(message, data)
+        _set_problems(message, ())
         return message
 
     def _read_message(self, pieces: list[str]) -> Any:
@@ -149,7 +172,7 @@ class PythonDecoder:
         if not text or row.kind >= _GROUP:
             raise ValueError("irregular")
         field = row.name, row.reader(text)
-        if row.kind is not _TIMESTAMP and len(text) < 24:
+        if row.kind not in _SELDOM_REPEATED and len(text) < 24:
             if len(self._memo) >= _MEMO_SIZE:
                 self._memo.clear()
             self._memo[piece] = field
@@ -160,10 +183,10 @@ class PythonDecoder:
         if not self._required <= names:
             raise ValueError("a required field is missing")
         model: Any = _new(self._model)
-        _set(model, "__dict__", self._blank | found)
-        _set(model, "__pydantic_fields_set__", names)
-        _set(model, "__pydantic_extra__", None)
-        _set(model, "__pydantic_private__", None)
+        _set_dict(model, self._blank | found)
+        _set_names(model, names)
+        _set_extra(model, None)
+        _set_private(model, None)
         return model
 
 
@@ -173,7 +196,7 @@ def default_decoder_type() -> DecoderType:
 
 def compile_decoder(table: Table, ignored: frozenset[int], make: DecoderType) -> Decoder | None:
     """None for a model that only the tolerant reader can decode."""
-    if table.has_validators or len(table.slots) + len(ignored) > _MAX_ROWS:
+    if table.has_validators or table.has_fallback or len(table.slots) + len(ignored) > _MAX_ROWS:
         return None
     rows = [_row(slot, slot is table.slots[0], make) for slot in table.slots]
     skipped = ignored - table.by_tag.keys() - table.group_of.keys() - _NEVER_REGULAR

@@ -69,6 +69,7 @@ class Slot:
     parse: Parse
     format: Format
     length_tag: int | None = None
+    places: int = values.MAX_DIGITS
     group: "Table | None" = None
 
 
@@ -85,15 +86,21 @@ class Table:
         header = HEADER_TAGS if hasattr(model, "msg_type") else ()
         self.slots = sorted(slots, key=lambda slot: slot.tag not in header)
         # Groups and data fields have no prefix, because each takes more than one field.
-        self.encoding = [
-            (slot.name, None if slot.group or slot.length_tag else f"{slot.tag}=", slot)
+        self.encoding = tuple(
+            (
+                slot.name,
+                None if slot.group or slot.length_tag else f"{slot.tag}=",
+                slot.places,
+                slot,
+            )
             for slot in self.slots
-        ]
+        )
         self.by_name = {slot.name: slot for slot in slots}
         self.by_tag = {slot.tag: slot for slot in slots}
         if len(self.by_tag) < len(slots):
             raise TypeError(f"{model.__name__} gives one tag to two fields")
         self.groups = [slot for slot in slots if slot.group]
+        self.has_required_group = any(slot.required for slot in self.groups)
         self.group_of = {
             tag: slot for slot in reversed(self.groups) if slot.group for tag in slot.group.by_tag
         }
@@ -105,6 +112,10 @@ class Table:
             for slot in slots
         }
         self.has_validators = _has_validators(model)
+        own_getattr = any(
+            "__getattr__" in vars(base) for base in model.__mro__ if base is not BaseModel
+        )
+        self.has_fallback = own_getattr or model.model_config.get("extra") == "allow"
 
 
 @cache
@@ -123,8 +134,13 @@ def _compile(model: type[BaseModel], name: str, info: FieldInfo, depth: int) -> 
     if isinstance(item, type) and issubclass(item, BaseModel):
         return Slot(*common, values.parse_int, _format_plain, group=Table(item, depth + 1))
     if item is not None:
-        return Slot(*common, *_space_separated(*_converters(item, [])))
-    return Slot(*common, *_converters(kind, metadata), _LENGTH_TAG_OF.get(tag.number))
+        return Slot(*common, *_space_separated(*_converters(item)))
+    places = [p for item in metadata if (p := getattr(item, "decimal_places", None)) is not None]
+    if kind is Decimal and places:
+        return Slot(
+            *common, values.parse_decimal, _limited_decimal_format(places[0]), None, places[0]
+        )
+    return Slot(*common, *_converters(kind), _LENGTH_TAG_OF.get(tag.number))
 
 
 def _unwrap(kind: Any, metadata: list[Any]) -> tuple[Any, list[Any]]:
@@ -181,14 +197,11 @@ _CONVERTERS: dict[type, tuple[Parse, Format]] = {
 }
 
 
-def _converters(kind: Any, metadata: list[Any]) -> tuple[Parse, Format]:
+def _converters(kind: Any) -> tuple[Parse, Format]:
     if isinstance(kind, type) and issubclass(kind, Enum):
         return _enum_parser(kind), lambda member, _: str(member.value)
     if kind not in _CONVERTERS:
         raise TypeError(f"{kind!r} is not a type that FIX can carry")
-    places = [p for item in metadata if (p := getattr(item, "decimal_places", None)) is not None]
-    if kind is Decimal and places:
-        return values.parse_decimal, _limited_decimal_format(places[0])
     return _CONVERTERS[kind]
 
 

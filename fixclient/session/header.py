@@ -1,8 +1,9 @@
 """Checks on an inbound message's standard header."""
 
+from math import inf
 from typing import NamedTuple
 
-from fixclient.session.rules import SessionRules
+from fixclient.session.rules import ADMIN_TYPES, SessionRules
 from fixclient.wire.fields import Frame, join_fields
 from fixclient.wire.values import parse_timestamp
 
@@ -25,8 +26,22 @@ class HeaderCheck:
             if rules.target_comp_id
             else []
         )
+        self._expected_comp_ids = rules.target_comp_id, rules.sender_comp_id
+        self._skew_limit = inf if rules.max_clock_skew is None else rules.max_clock_skew
         self._stamp_second = ""
         self._stamp_time = 0.0
+
+    def is_routine(self, frame: Frame, expected: int, wall: float) -> bool:
+        """A shortcut: true of an application message that is in sequence and has no fault."""
+        get = frame.get
+        return (
+            frame.msg_type not in ADMIN_TYPES
+            and get(34) == str(expected)
+            and (get(52) or "?")[:17] == self._stamp_second
+            and abs(wall - self._stamp_time) <= self._skew_limit
+            and frame.raw.startswith(self._begin)
+            and (not self._comp_ids or (get(49), get(56)) == self._expected_comp_ids)
+        )
 
     def identity_fault(self, frame: Frame) -> HeaderFault | None:
         if not frame.raw.startswith(self._begin):
@@ -45,8 +60,8 @@ class HeaderCheck:
         if second != self._stamp_second:
             self._stamp_time = parse_timestamp(second).timestamp()
             self._stamp_second = second
-        skew, limit = abs(wall - self._stamp_time), self._rules.max_clock_skew
-        if limit is None or skew <= limit:
+        skew = abs(wall - self._stamp_time)
+        if skew <= self._skew_limit:
             return None
         text = f"SendingTime(52) is {skew:.0f} s away from our clock"
         return HeaderFault(text, "Set this machine's clock, or raise max_clock_skew.", 52, 10)

@@ -54,13 +54,19 @@ class State(Enum):
     LOGGED_OUT = auto()
 
 
+# Bound once, because looking up an enum's member is slow.
+_DOWN, _ACTIVE = State.DOWN, State.ACTIVE
+
+
 class Session:
     def __init__(self, rules: SessionRules, numbers: SequenceNumbers) -> None:
         self.state = State.DOWN
+        self.logged_on = False
         self.batch = Batch()
         self.sender = Sender(rules, self.batch, numbers.epoch, numbers.next_out)
         self.last_received = 0.0
         self._rules = rules
+        self._silence = rules.silence
         self._receiver = Receiver(rules, self.batch, self.sender, numbers.next_in, self._on_admin)
         self._headers = HeaderCheck(rules)
         self._epoch_started = numbers.epoch_started
@@ -77,10 +83,6 @@ class Session:
         sender = self.sender
         next_in = self._receiver.next_in
         return SequenceNumbers(next_in, sender.next_out, sender.epoch, self._epoch_started)
-
-    @property
-    def logged_on(self) -> bool:
-        return self.state is State.ACTIVE or self.state is State.RECOVERING
 
     def next_room(self) -> float:
         """When `sender.send` may next be given an application message."""
@@ -160,13 +162,19 @@ class Session:
         return test_req_id
 
     def receive(self, raw: bytes, now: Now) -> None:
-        if self.state is State.DOWN:
+        state = self.state
+        if state is _DOWN:
             return
         self.last_received = now.monotonic
-        self._silence_deadline = now.monotonic + self._rules.silence
+        self._silence_deadline = now.monotonic + self._silence
         self._probing = False
         frame = Frame(raw)
         try:
+            if state is _ACTIVE and self._headers.is_routine(
+                frame, self._receiver.next_in, now.wall
+            ):
+                self._receiver.take_routine(frame, now)
+                return
             self._receive(frame, now)
         except SessionError as error:
             renumbers = self._rules.numbering is not Numbering.CONTINUE
@@ -176,18 +184,19 @@ class Session:
             self.batch.events.append(Recovered())
 
     def tick(self, now: Now) -> None:
-        self.sender.release_admin(now)
+        if not self.sender.idle:
+            self.sender.release_admin(now)
         lag = now.monotonic - self.deadline()
         if lag > _LAG_WORTH_REPORTING:
             self.batch.events.append(Irregular(f"the event loop was blocked for {lag:.1f} s"))
-        if self._grace.is_due(self._answer_due(), now.monotonic):
+        if lag >= 0 and self._grace.is_due(self._answer_due(), now.monotonic):
             self._on_no_answer(now)
-        if now.monotonic >= self._heartbeat_due():
+        if lag >= 0 and now.monotonic >= self._heartbeat_due():
             self.sender.send_admin("0", b"", now)
-        limit = self._rules.max_number
-        highest = max(self._receiver.next_in, self.sender.next_out)
-        if limit and highest > limit - _SPARE_NUMBERS and self.logged_on:
-            self.logout(now, ConnectionFailed("the sequence numbers are running out"))
+        if (limit := self._rules.max_number) and self.logged_on:
+            highest = max(self._receiver.next_in, self.sender.next_out)
+            if highest > limit - _SPARE_NUMBERS:
+                self.logout(now, ConnectionFailed("the sequence numbers are running out"))
 
     def _heartbeat_due(self) -> float:
         due = self.sender.last_sent + self._rules.heartbeat_interval
@@ -216,7 +225,7 @@ class Session:
                 self._end(ConnectionFailed(f"nothing heard from the venue for {silent:.0f} s"))
                 return
             self._probing = True
-            self._silence_deadline = now.monotonic + self._rules.silence
+            self._silence_deadline = now.monotonic + self._silence
             self.test_request(now)
         try:
             self._receiver.tick(now)
@@ -314,6 +323,7 @@ class Session:
 
     def _enter(self, state: State, deadline: float) -> None:
         self.state = state
+        self.logged_on = state is State.RECOVERING
         self._state_deadline = deadline
 
     def _end(self, error: FixError | None, *, final: bool = False) -> None:

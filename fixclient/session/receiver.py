@@ -67,6 +67,13 @@ class Receiver:
         if self.gap and self.next_in > expected:
             self._advance(self.gap, now)
 
+    def take_routine(self, frame: Frame, now: Now) -> None:
+        """As `receive`, for an application message that has the next number."""
+        self._accept(frame, self.next_in, now)
+        self.next_in += 1
+        if self.gap:
+            self._advance(self.gap, now)
+
     def tick(self, now: Now) -> None:
         if self.gap is None or now.monotonic < self.gap.deadline:
             return

@@ -75,9 +75,9 @@ class Sender:
     def send(self, msg_type: str, body: bytes, now: Now) -> int:
         number = self.next_out
         self.next_out += 1
-        head = f"35={msg_type}\x01".encode()
-        stamps = f"34={number}\x0152={self.stamp(now)}\x01".encode()
-        frame = self._emit(head + self._comp_ids + stamps + self._header + body, now)
+        stamp = format_unix_time(now.wall, self._rules.timestamp_decimals).encode()
+        parts = msg_type.encode(), self._comp_ids, number, stamp, self._header, body
+        frame = self._emit(b"35=%b\x01%b34=%d\x0152=%b\x01%b%b" % parts, now)
         self._batch.records.append(Record(self.epoch, True, number, now.wall, mask_secrets(frame)))
         return number
 

@@ -134,7 +134,7 @@ def filled_quantity(order: OrderState, report: Report, entries: list[Fill]) -> D
     if told is None:
         return max(counted, ZERO)
     if entries and entries[0].reverses is not None:
-        return max(counted, ZERO) if told == before else told
+        return max(counted, ZERO) if told == before or entries[0].symbol == order.symbol else told
     if report.possible_resend and not entries:
         return before
     return before if report.trade and not entries else max(before, told)

@@ -18,6 +18,7 @@ class ClOrdIds:
         self._series = 0
         self._prefix = ""
         self._count = _SERIES_LENGTH
+        self._to_store: Mapping[str, str] = {}
 
     def restore(self, values: Mapping[str, str]) -> None:
         self._series = max(self._series, int(values.get(_SERIES_KEY, 0)))
@@ -27,7 +28,7 @@ class ClOrdIds:
         if self._count >= _SERIES_LENGTH:
             self._series = max(self._series + 1, time.time_ns() // 1_000_000)
             self._prefix = "".join(_DIGITS[self._series // 36**n % 36] for n in range(8, -1, -1))
-            self._count = 1
+            self._count, self._to_store = 1, {_SERIES_KEY: str(self._series)}
         return f"{self._prefix}-{self._count}"
 
     def note(self, cl_ord_id: str) -> None:
@@ -35,4 +36,4 @@ class ClOrdIds:
 
     def to_store(self) -> Mapping[str, str]:
         """Values to commit along with the next request."""
-        return {_SERIES_KEY: str(self._series)}
+        return self._to_store

@@ -4,7 +4,6 @@ A finished order leaves memory after a day, or once FINISHED_KEPT others have fi
 """
 
 from collections import OrderedDict, defaultdict
-from collections.abc import Iterator
 
 from fixclient.trading.fills import OrderFills
 from fixclient.trading.report import Report
@@ -47,11 +46,13 @@ class OrderIndex:
         before = self.orders.get(key)
         self.orders[key] = order
         if before is None or before.cl_ord_ids is not order.cl_ord_ids:
-            self._unlink(self._by_cl_ord_id, before.cl_ord_ids if before else (), key)
+            if before:
+                self._unlink(self._by_cl_ord_id, before.cl_ord_ids, key)
             for cl_ord_id in order.cl_ord_ids:
                 self._link(self._by_cl_ord_id, cl_ord_id, order)
         if order.order_id and (before is None or before.order_id != order.order_id):
-            self._unlink(self._by_order_id, (before.order_id,) if before else (), key)
+            if before and before.order_id:
+                self._unlink(self._by_order_id, (before.order_id,), key)
             self._link(self._by_order_id, order.order_id, order)
         self._finished.pop(key, None)
         if order.status not in LIVE:
@@ -81,22 +82,25 @@ class OrderIndex:
         waiting = (o for o in self.orders.values() if o.order_id is None and o.status in LIVE)
         return next(filter(report.fits, waiting), None)
 
-    def evict(self, wall: float) -> Iterator[OrderState]:
-        while self._finished:
-            key, finished = next(iter(self._finished.items()))
-            if len(self._finished) <= FINISHED_KEPT and wall - finished < FINISHED_KEPT_SECONDS:
-                return
-            del self._finished[key]
-            self.fills.pop(key, None)
-            order = self.orders.pop(key)
-            self._unlink(self._by_cl_ord_id, order.cl_ord_ids, key)
-            self._unlink(self._by_order_id, (order.order_id,), key)
-            yield order
+    def evict(self, wall: float) -> OrderState | None:
+        """Take out the next order that is due to leave."""
+        if not self._finished:
+            return None
+        key = next(iter(self._finished))
+        age = wall - self._finished[key]
+        if len(self._finished) <= FINISHED_KEPT and age < FINISHED_KEPT_SECONDS:
+            return None
+        del self._finished[key]
+        self.fills.pop(key, None)
+        order = self.orders.pop(key)
+        self._unlink(self._by_cl_ord_id, order.cl_ord_ids, key)
+        self._unlink(self._by_order_id, (order.order_id,), key)
+        return order
 
     def _link(self, index: dict[str, int], name: str, order: OrderState) -> None:
         """Of two orders with one id, a live one is the one meant; failing that, the later."""
-        rival = self.orders[index[name]] if name in index else order
-        if (order.status in LIVE, order.key) >= (rival.status in LIVE, rival.key):
+        key = index.setdefault(name, order.key)
+        if (order.status in LIVE, order.key) > (self.orders[key].status in LIVE, key):
             index[name] = order.key
 
     @staticmethod

@@ -43,7 +43,7 @@ class Trade:
     refers_to: str | None = None  # the ExecID that is cancelled or corrected
 
 
-@dataclass(slots=True, kw_only=True)
+@dataclass(slots=True)
 class Report:
     kind: ReportKind
     status: OrderStatus | None = None  # OPEN for any order that is working; None if not told

@@ -41,6 +41,9 @@ _TRANS_EFFECTS: dict[str | None, TradeEffect] = {
 _KNOWN_EXEC_TYPES = frozenset(ExecType)
 _OUTLASTS_THE_DAY = (TimeInForce.GOOD_TILL_CANCEL, TimeInForce.GOOD_TILL_DATE)
 _PENDING = (OrdStatus.PENDING_CANCEL, OrdStatus.PENDING_REPLACE)
+_PLAIN_EVENTS = (ExecType.NEW, ExecType.CANCELED)
+_NEW_TRANSACTION = (None, ExecTransType.NEW)
+_EVENT, _DONE_FOR_DAY = ReportKind.EVENT, OrdStatus.DONE_FOR_DAY
 _NO_ORDER_ID = (None, "NONE")
 _DUPLICATE_ORDER, _UNKNOWN_ORDER = "6", "1"
 
@@ -52,6 +55,10 @@ class StandardReports(ReportReader):
         if isinstance(message, OrderCancelReject):
             return Report(
                 kind=ReportKind.AMENDMENT_REJECTED,
+                # Not EXPIRED for Done for Day, since this does not say how long the order lasts.
+                status=None
+                if message.ord_status == _DONE_FOR_DAY
+                else _STATUSES.get(message.ord_status),
                 cl_ord_id=message.cl_ord_id,
                 orig_cl_ord_id=message.orig_cl_ord_id,
                 order_id=None if message.order_id in _NO_ORDER_ID else message.order_id,
@@ -62,25 +69,25 @@ class StandardReports(ReportReader):
         return None
 
     def read_execution(self, message: ExecutionReport) -> Report:
-        kind, trade = self._kind(message), self._trade(message)
         status = _STATUSES.get(message.ord_status)
-        if message.ord_status == OrdStatus.DONE_FOR_DAY and message.get(59) in _OUTLASTS_THE_DAY:
+        if message.ord_status == _DONE_FOR_DAY and message.get(59) in _OUTLASTS_THE_DAY:
             status = OrderStatus.OPEN
+        plain = message.exec_type in _PLAIN_EVENTS and message.exec_trans_type in _NEW_TRANSACTION
         return Report(
-            kind=kind,
-            status=status,
-            cl_ord_id=message.cl_ord_id,
-            orig_cl_ord_id=message.orig_cl_ord_id,
-            order_id=None if message.order_id in _NO_ORDER_ID else message.order_id,
-            symbol=message.symbol,
-            side=message.side,
-            quantity=message.order_qty,
-            price=message.price,
-            account=message.account,
-            cum_quantity=message.cum_qty,
-            trade=trade,
-            code=message.ord_rej_reason,
-            text=message.text,
+            _EVENT if plain else self._kind(message),
+            status,
+            message.cl_ord_id,
+            message.orig_cl_ord_id,
+            None if message.order_id in _NO_ORDER_ID else message.order_id,
+            message.symbol,
+            message.side,
+            message.order_qty,
+            message.price,
+            message.account,
+            message.cum_qty,
+            None if plain else self._trade(message),
+            message.ord_rej_reason,
+            message.text,
         )
 
     def _kind(self, message: ExecutionReport) -> ReportKind:

@@ -1,15 +1,11 @@
-"""What is known about an order and its fills, and how the journal spells it."""
+"""What is known about an order and its fills."""
 
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Context, Decimal
 from enum import StrEnum
-from json import dumps, loads
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-from pydantic_core import PydanticSerializationError, to_json
-
-from fixclient.errors import JournalError
 from fixclient.messages.enums import Side
 
 ZERO = Decimal(0)
@@ -110,67 +106,3 @@ class Fill:
 
 def direction(side: Side | None) -> int:
     return 1 if side in _BUYING else -1 if side in _SELLING else 0
-
-
-def dump_order(state: OrderState) -> str:
-    fields = state._asdict()
-    fields["pending"] = [pending._asdict() for pending in state.pending]
-    return _dump(fields)
-
-
-def dump_fill(fill: Fill) -> str:
-    return _dump({name: getattr(fill, name) for name in fill.__slots__})
-
-
-def load_order(text: str) -> OrderState:
-    try:
-        fields = _revive(loads(text))
-        fields["status"] = OrderStatus(fields["status"])
-        fields["cl_ord_ids"] = tuple(fields["cl_ord_ids"])
-        fields["pending"] = tuple(
-            Pending(**{**_revive(pending), "action": Action(pending["action"])})
-            for pending in fields["pending"]
-        )
-        return OrderState(**fields)
-    except _UNREADABLE as error:
-        raise _damaged("an order") from error
-
-
-def load_fill(text: str) -> Fill:
-    try:
-        fields = _revive(loads(text))
-        fields["kind"] = FillKind(fields["kind"])
-        fields["time"] = datetime.fromisoformat(fields["time"])
-        return Fill(**fields)
-    except _UNREADABLE as error:
-        raise _damaged("a fill") from error
-
-
-def load_positions(stored: dict[str, str]) -> dict[str, Decimal]:
-    try:
-        return {symbol: Decimal(held) for symbol, held in stored.items()}
-    except _UNREADABLE as error:
-        raise _damaged("a position") from error
-
-
-_UNREADABLE = (ValueError, TypeError, KeyError, AttributeError, ArithmeticError)
-
-
-def _damaged(what: str) -> JournalError:
-    return JournalError(f"{what} in the journal is damaged", hint="Restore it from a backup.")
-
-
-def _dump(fields: dict[str, Any]) -> str:
-    try:
-        return to_json(fields).decode()
-    except PydanticSerializationError:  # text that holds bytes outside UTF-8
-        return dumps(fields, default=str)
-
-
-def _revive(fields: dict[str, Any]) -> dict[str, Any]:
-    for name in ("quantity", "price", "filled_quantity"):
-        if fields.get(name) is not None:
-            fields[name] = Decimal(fields[name])
-    if fields.get("side") is not None:
-        fields["side"] = Side._value2member_map_.get(fields["side"], fields["side"])
-    return fields

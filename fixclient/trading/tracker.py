@@ -21,11 +21,15 @@ from fixclient.trading.state import (
     OrderState,
     OrderStatus,
     Pending,
-    load_fill,
-    load_order,
-    load_positions,
 )
-from fixclient.trading.transitions import apply_report, progress, rejection, with_cl_ord_id
+from fixclient.trading.stored import load_fill, load_order, load_positions
+from fixclient.trading.transitions import (
+    acknowledge,
+    apply_report,
+    progress,
+    rejection,
+    with_cl_ord_id,
+)
 from fixclient.wire.fields import to_text
 
 _PENDING_KEPT = 8
@@ -68,6 +72,7 @@ class Tracker:
         self.ledger = FillLedger(snapshot.last_fill_cursor, load_positions(snapshot.positions))
         self._grace = Grace()
         self._timeout = timeout
+        self._gap_filled_in = 0
         self._last_key = snapshot.last_order_key
         self._deadlines: OrderedDict[str, float] = OrderedDict()
         restored = [_read(stored) for stored in snapshot.orders]
@@ -78,7 +83,7 @@ class Tracker:
 
     @property
     def deadline(self) -> float:
-        return self._grace.moved(self._first_deadline)
+        return self._grace.moved(self._first_deadline) if self._deadlines else inf
 
     @property
     def _first_deadline(self) -> float:
@@ -93,11 +98,10 @@ class Tracker:
     def order_sent(self, order: OrderState, request: Pending, now: Now) -> int:
         self._last_key += 1
         self._deadlines[request.cl_ord_id] = now.monotonic + self._timeout
-        sent = order._replace(
-            key=self._last_key, pending=(request,), epoch=request.epoch, updated=now.wall
-        )
+        # `order` with its key, and its last three fields: pending, epoch and updated.
+        sent = OrderState._make((self._last_key, *order[1:-3], (request,), request.epoch, now.wall))
         self._update(sent, now)
-        return sent.key
+        return self._last_key
 
     def amendment_sent(self, order: OrderState, request: Pending, now: Now) -> None:
         self._deadlines[request.cl_ord_id] = now.monotonic + self._timeout
@@ -113,6 +117,11 @@ class Tracker:
             if report.kind is ReportKind.AMENDMENT_REJECTED:
                 return None
             order = self._adopt(report, frame)
+        elif accepted := acknowledge(order, report, epoch, now.wall):
+            self.index.put(accepted, now.wall)
+            self.events.append(OrderUpdate(accepted, frame))
+            self._answer(order.pending[0], None)
+            return order.key
         entries: list[Fill] = []
         if trade := report.trade:
             fills = self.index.fills[order.key]
@@ -128,6 +137,9 @@ class Tracker:
         filled = filled_quantity(order, report, entries)
         self._check_fills(order, report, entries, filled)
         order, answers = apply_report(order, report, filled, epoch, now.wall)
+        if report.order_unknown and order.status in LIVE and order.order_id and not order.pending:
+            text = f"the venue does not know order {order.cl_ord_id}, which we hold as open"
+            self.events.append(Irregular(text))
         self.index.put(order, now.wall)
         self.events.append(OrderUpdate(order, frame, tuple(entries)))
         for request, error in answers:
@@ -155,8 +167,15 @@ class Tracker:
             cause = f"the venue never got {found[1].action} {cl_ord_id}"
             self._fail(*found, NotSent(f"{cause}, and it was too old to resend"), now)
 
+    def gap_filled(self, epoch: int) -> None:
+        """The venue skipped messages, so the next download to end may have lacked some records."""
+        self._gap_filled_in = epoch
+
     def download_complete(self, epoch: int, now: Now) -> None:
         """Settle what an earlier link left open, now that the venue has listed what is working."""
+        partial, self._gap_filled_in = self._gap_filled_in == epoch, 0
+        if partial:
+            return
         for order in list(self.index.orders.values()):
             stale = [request for request in order.pending if request.epoch < epoch]
             if not stale and (order.status not in LIVE or order.epoch >= epoch):
@@ -175,9 +194,10 @@ class Tracker:
                 self._answer(request, _outcome_by_download(order, request))
 
     def tick(self, now: Now) -> None:
-        while self._grace.is_due(self._first_deadline, now.monotonic):
+        while self._deadlines and self._grace.is_due(self._first_deadline, now.monotonic):
             self._give_up(f"in {self._timeout:g} s", now)
-        self.events += map(OrderArchived, self.index.evict(now.wall))
+        while order := self.index.evict(now.wall):
+            self.events.append(OrderArchived(order))
 
     def give_up_all(self, now: Now) -> None:
         while self._deadlines:
@@ -228,9 +248,12 @@ class Tracker:
     def _adopt(self, report: Report, frame: bytes) -> OrderState:
         self._last_key += 1
         cl_ord_id = report.orig_cl_ord_id or report.cl_ord_id
+        # A past trade's cancellation is no sign that its order works. A download may show that.
+        undoes = report.trade is not None and report.trade.effect is TradeEffect.CANCEL
+        busted = undoes and report.kind is ReportKind.HISTORY
         return OrderState(
             key=self._last_key,
-            status=OrderStatus.UNKNOWN,
+            status=OrderStatus.CANCELLED if busted else OrderStatus.UNKNOWN,
             cl_ord_id=cl_ord_id,
             symbol=report.symbol or "",
             side=report.side,

@@ -16,7 +16,15 @@ from fixclient.trading.state import LIVE, Action, OrderState, OrderStatus, Pendi
 CL_ORD_IDS_KEPT = 16
 
 _REFUSALS = (ReportKind.REJECTED, ReportKind.DUPLICATE, ReportKind.AMENDMENT_REJECTED)
+_WITHDRAWN = (OrderStatus.CANCELLED, OrderStatus.EXPIRED)
 _WHOLE_ORDER = (ReportKind.STATUS, ReportKind.DUPLICATE)
+# Bound once, because looking up an enum's member is slow.
+_PENDING_NEW, _OPEN, _EVENT, _NEW = (
+    OrderStatus.PENDING_NEW,
+    OrderStatus.OPEN,
+    ReportKind.EVENT,
+    Action.NEW,
+)
 
 
 class Answer(NamedTuple):
@@ -46,6 +54,33 @@ def progress(order: OrderState) -> OrderState:
         return order
     status = _working_status(order.filled_quantity, order.quantity, order.pending)
     return order if status is order.status else order._replace(status=status)
+
+
+def acknowledge(order: OrderState, report: Report, epoch: int, wall: float) -> OrderState | None:
+    """A shortcut for the commonest report, a new order's plain acceptance. None for any other.
+
+    It gives what `apply_report` would.
+    """
+    (key, status, cl_ord_id, symbol, side, quantity, price, account, order_id, filled, _,
+     cl_ord_ids, terms, amended_terms, pending, _, _) = order  # fmt: skip
+    if not (
+        status is _PENDING_NEW
+        and report.kind is _EVENT
+        and report.status is _OPEN
+        and len(pending) == 1
+        and pending[0].action is _NEW
+        and not (
+            order_id or filled or report.cum_quantity or report.trade or report.possible_resend
+        )
+    ):
+        return None
+    return OrderState(
+        key, _OPEN, cl_ord_id, symbol, side,
+        quantity if report.quantity is None else report.quantity,
+        price if report.price is None else report.price,
+        account if report.account is None else report.account,
+        report.order_id or None, filled, None, cl_ord_ids, terms, amended_terms, (), epoch, wall,
+    )  # fmt: skip
 
 
 def apply_report(
@@ -102,6 +137,8 @@ def _apply_refusal(
         return ended, [Answer(named, error)]
     if of_the_order and (order.status in LIVE or order.status is OrderStatus.NOT_SENT):
         return order._replace(status=OrderStatus.REJECTED, reason=report.text), answers
+    if named and order.status in LIVE and report.status and report.status in _WITHDRAWN:
+        return order._replace(status=report.status, reason=report.text), answers
     if report.order_unknown and order.status in LIVE and order.epoch < epoch:
         reason = "the venue no longer knows it, and its numbers have been reset since"
         return order._replace(status=OrderStatus.EXPIRED, reason=reason), answers
@@ -141,6 +178,8 @@ def _terms(order: OrderState, report: Report, replaced: Pending | None) -> dict[
         # Some venues report a short sale as a plain one.
         same_way = direction(report.side) == direction(order.side)
         terms |= _given(symbol=report.symbol, side=None if same_way else report.side)
+        if report.symbol not in (None, order.symbol) and report.side is None:
+            terms["side"] = None  # a multi-leg order that was first known by one leg's trade
     if whole or report.kind is ReportKind.REPLACED:
         terms |= _given(quantity=report.quantity, price=report.price, account=report.account)
         if report.cl_ord_id and report.cl_ord_id not in order.cl_ord_ids:
@@ -150,6 +189,9 @@ def _terms(order: OrderState, report: Report, replaced: Pending | None) -> dict[
         terms |= _given(quantity=report.quantity, price=report.price, account=report.account)
     elif report.kind is ReportKind.HISTORY and report.status is OrderStatus.FILLED:
         terms |= _given(quantity=report.quantity)  # it may have been replaced in our absence
+    elif report.trade and not order.pending and (report.quantity or 0) > order.quantity:
+        # Someone else has enlarged it, and the report of that is still to come.
+        terms |= _given(quantity=report.quantity if report.symbol == order.symbol else None)
     return terms
 
 

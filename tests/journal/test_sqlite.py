@@ -120,3 +120,13 @@ async def test_retention_removes_old_messages_and_keeps_fills(tmp_path):
     await journal.open()
     assert (await journal.sent(1, range(9)), await journal.fills(0, 9)) == ([new], ["{}"])
     await journal.close()
+
+
+async def test_the_log_is_copied_into_the_file_while_the_journal_is_open(tmp_path):
+    journal = SqliteJournal(tmp_path / "j.db", "odx:A/B", "odx")
+    await journal.open()
+    records = [(Record(1, True, number, 0.0, b"x" * 200), None) for number in range(2500)]
+    await journal.commit(Commit(SequenceNumbers(), 0.0, records))
+    journal._checkpoints.finish()
+    assert (tmp_path / "j.db").stat().st_size > 2500 * 200
+    await journal.close()

@@ -11,9 +11,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pydantic import SecretBytes, SecretStr
 
-from fixclient.messages.encoder import encode_fields
+from fixclient import InvalidMessage
+from fixclient.messages.encoder import encode_fields, python_encode_fields
 from fixclient.messages.table import HEADER_TAGS, _unwrap, table_of
 from fixclient.messages.tolerant import read_tolerantly
+from fixclient.venues import odx
 from fixclient.wire.fields import join_fields
 from fixclient.wire.framing import build_frame
 from tests.fuzz import checks
@@ -68,6 +70,7 @@ def test_every_model_survives_a_round_trip(model, monkeypatch):
     for _ in range(10):
         message = random_model(table, rng)
         body = encode_fields(message)
+        assert body == python_encode_fields(message, 3, None)
         decoded = read_tolerantly(model, body, HEADER_TAGS)
         assert encode_fields(decoded) == body
         assert decoded == message
@@ -82,6 +85,7 @@ _TAGS = [
     114,
     60,
     75,
+    273,
     18,
     58,
     354,
@@ -98,7 +102,17 @@ _TAGS = [
     7,
 ]
 _VALUES = ["0", "1", "2", "-1", "1.5", "1e5", "Y", "", "é", "20260101", "20261231-23:59:60"]
-_VALUES += ["20260101-10:00:00.123456789", "20260230-10:00:00", "9" * 19, "1 2", "a=b"]
+_VALUES += [
+    "20260101-10:00:00.123456789",
+    "20260230-10:00:00",
+    "9" * 19,
+    "1 2",
+    "a=b",
+    "10:00:00.5",
+    "24:00:00",
+    "-.5",
+    "1.",
+]
 _FIELDS = st.tuples(st.sampled_from(_TAGS), st.sampled_from(_VALUES))
 _ENTRY_FIELDS = st.tuples(st.sampled_from([448, 452, 58, 5043, 5044, 34]), st.sampled_from("12"))
 _GROUPS = st.tuples(
@@ -111,6 +125,31 @@ _GROUPS = st.tuples(
 def test_the_quick_decoders_agree_with_the_tolerant_one(before, groups, after):
     grouped = [field for tag, count, entries in groups for field in [(tag, count), *entries]]
     checks.check_decoders_agree(Sample, join_fields([(11, "x"), *before, *grouped, *after]))
+
+
+@given(
+    st.fixed_dictionaries(
+        {},
+        optional={
+            "text": st.text(max_size=3) | st.just("x" * 3000),
+            "price": st.decimals(),
+            "order_qty": st.decimals(0, 1000, places=2),
+            "transact_time": st.datetimes(timezones=st.sampled_from([UTC, None])),
+        },
+    ),
+    st.sampled_from([0, 3, 6, 9]),
+)
+def test_the_encoders_agree(values, decimals):
+    def outcome(encode):
+        message = odx.NewOrderSingle.model_construct(symbol=values.get("text", "1"), side="1")
+        fields = dict.fromkeys(table_of(odx.NewOrderSingle).blank) | message.__dict__
+        object.__setattr__(message, "__dict__", fields)
+        try:
+            return encode(message, decimals, values)
+        except InvalidMessage as error:
+            return str(error)
+
+    assert outcome(encode_fields) == outcome(python_encode_fields)
 
 
 def test_a_regular_message_takes_the_quick_way():

@@ -8,7 +8,8 @@ from fixclient.client.notices import Withheld
 from fixclient.errors import JournalError, NotSent, OrderRejected, OutcomeUnknown
 from fixclient.journal.sqlite import SqliteJournal
 from fixclient.session.batch import Ended, Now
-from fixclient.trading.state import LIVE, OrderStatus, load_fill
+from fixclient.trading.state import LIVE, OrderStatus
+from fixclient.trading.stored import load_fill
 from fixclient.trading.tracker import OrderUpdate, Outcome
 from fixclient.wire.framing import FrameReader
 from tests.reliability.model_venue import ModelVenue, fields_of

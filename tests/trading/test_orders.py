@@ -321,3 +321,13 @@ def test_the_next_link_never_sees_bytes_left_from_the_last(desk):
     desk.connect()
     desk.report(FILL)
     assert (desk.position, desk.of_kind(Irregular)) == (4, [])
+
+
+def test_a_download_that_a_gap_fill_may_have_cut_ends_no_order(desk):
+    desk.report(ACK)
+    tracker, now = desk.driver.tracker, Now(0, 1e9)
+    tracker.gap_filled(2)
+    tracker.download_complete(2, now)
+    assert desk.order.status == "OPEN"
+    tracker.download_complete(2, now)
+    assert desk.order.status == "CANCELLED"

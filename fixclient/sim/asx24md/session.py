@@ -11,7 +11,7 @@ from fixclient.sim.core.sender import SESSION_TYPES, Fields, Sender
 from fixclient.sim.core.session import Owner, Session
 from fixclient.sim.core.tables import Message, Problem, Reason
 from fixclient.wire.fields import join_fields
-from fixclient.wire.framing import checksum
+from fixclient.wire.scan import checksum
 
 _FIX_MSG_TYPE = re.compile(r"[0-9A-Za-z]|[A-D][A-Z]")
 _HEARTBEATS = range(5, 61)

@@ -38,6 +38,7 @@ _Quantity = Annotated[Decimal, Field(gt=0, lt=10**9, decimal_places=0)]
 _Price = Annotated[Decimal, Field(gt=0, lt=10**8, decimal_places=1)]
 _Side = Literal[Side.BUY, Side.SELL, Side.SELL_SHORT, Side.SELL_SHORT_EXEMPT]
 _TimeInForce = Literal[TimeInForce.DAY, TimeInForce.IMMEDIATE_OR_CANCEL, TimeInForce.FILL_OR_KILL]
+_ON_MARGIN = (CashMargin.MARGIN_OPEN, CashMargin.MARGIN_CLOSE)
 
 
 class _Request(Message):
@@ -81,8 +82,7 @@ class NewOrderSingle(_PricedRequest):
 
     @model_validator(mode="after")
     def _margin_type_fits(self) -> Self:
-        on_margin = self.cash_margin in (CashMargin.MARGIN_OPEN, CashMargin.MARGIN_CLOSE)
-        if on_margin != (self.margin_transaction_type is not None):
+        if (self.cash_margin in _ON_MARGIN) != (self.margin_transaction_type is not None):
             raise ValueError(
                 "MarginTransactionType(8214) goes with CashMargin(544) MARGIN_OPEN or "
                 "MARGIN_CLOSE, always and only"

@@ -168,6 +168,8 @@ class Client(StatusClient[Config]):
         message = as_built_in(notice.message)
         if message is not notice.message:
             self._requests.on_message(message)
+        if message.msg_type in _REPORT_TYPES:
+            return
         if isinstance(message, m.MarketDataIncrementalRefresh):
             self._on_update(message)
         elif isinstance(message, m.MarketDataSnapshotFullRefresh):

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from datetime import datetime
 from decimal import Decimal
+from functools import cache
 from typing import Annotated, Any, ClassVar
 
 from fixclient.client.forms import OrderForms, StandardForms, Terms
@@ -72,10 +73,11 @@ class Forms(OrderForms):
     ) -> None:
         super().__init__(account)
         self._version = version
+        self._is_early = version < Version.FIX42
         self._models = BUILT_IN | {model.msg_type: model for model in models}
 
     def limit_order(self, fields: Mapping[str, Any]) -> Message:
-        return self._build("D", fields)
+        return self._model("D", fields)
 
     def replace(self, order: OrderState, changes: Mapping[str, Any]) -> Message:
         if fixed := sorted(StandardForms.unchangeable.intersection(changes)):
@@ -106,8 +108,8 @@ class Forms(OrderForms):
         return Terms(
             str(symbol),
             _SIDES.get(fields["side"]),
-            Decimal(str(fields.get("order_qty") or ZERO)),
-            None if price is None else Decimal(str(price)),
+            _as_decimal(fields.get("order_qty") or ZERO),
+            None if price is None else _as_decimal(price),
         )
 
     def prepare(self, message: Message) -> Message:
@@ -116,18 +118,20 @@ class Forms(OrderForms):
     def defaults(self, message: Message) -> dict[str, Any]:
         defaults = super().defaults(message)
         # Other models have these fields only where the broker does.
-        if isinstance(message, BUILT_IN.get(message.msg_type, RawOrder) | RawOrder):
-            if self._version < Version.FIX42:
-                defaults.pop("transact_time")
+        if self._is_early and isinstance(
+            message, (BUILT_IN.get(message.msg_type, RawOrder), RawOrder)
+        ):
+            defaults.pop("transact_time")
             if self._version is Version.FIX40:
                 defaults["cxl_type"] = _CANCEL_IN_FULL
         return defaults
 
     def _build(self, msg_type: str, fields: Mapping[str, Any]) -> Message:
+        return self.prepare(self._model(msg_type, fields))
+
+    def _model(self, msg_type: str, fields: Mapping[str, Any]) -> Message:
         model = self._models[msg_type]
-        required = {slot.name for slot in table_of(model).required}
-        usual = {name: value for name, value in _USUAL.items() if name in required}
-        return self.prepare(model(**{**usual, **fields}))
+        return model(**{**_usual_fields(model), **fields})
 
     def _carried(self, msg_type: str, order: OrderState) -> dict[str, Any]:
         """The order as it stands, in those fields that the request has."""
@@ -169,6 +173,16 @@ class Forms(OrderForms):
                     f"a replace would drop tag {tag} from the order",
                     hint="Give the client a model of 35=G that has it: see `Client(models=...)`.",
                 )
+
+
+@cache
+def _usual_fields(model: type[Message]) -> dict[str, Any]:
+    required = {slot.name for slot in table_of(model).required}
+    return {name: value for name, value in _USUAL.items() if name in required}
+
+
+def _as_decimal(number: object) -> Decimal:
+    return number if type(number) is Decimal else Decimal(str(number))
 
 
 def _all_tags(table: Table) -> set[int]:

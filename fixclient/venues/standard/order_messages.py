@@ -22,6 +22,8 @@ PRICES_OF: dict[str, tuple[bool, bool]] = {
     OrdType.STOP: (False, True),
     OrdType.STOP_LIMIT: (True, True),
 }
+_PRICE_LABELS = ("Price(44)", "StopPx(99)")
+_GOOD_TILL_DATE = TimeInForce.GOOD_TILL_DATE
 
 
 class _Request(InstrumentMessage):
@@ -59,15 +61,16 @@ class _Order(_Change):
 
     @model_validator(mode="after")
     def _terms_fit(self) -> Self:
-        given = {"Price(44)": self.price, "StopPx(99)": self.stop_px}
-        for (label, value), wanted in zip(
-            given.items(), PRICES_OF.get(self.ord_type, ()), strict=False
+        fields = self.__dict__
+        given = fields["price"] is not None, fields["stop_px"] is not None
+        wanted = PRICES_OF.get(fields["ord_type"], given)
+        if given != wanted:
+            wrong = int(given[0] == wanted[0])
+            rule, label = "needs a" if wanted[wrong] else "takes no", _PRICE_LABELS[wrong]
+            raise ValueError(f"OrdType(40) {self.ord_type.name} {rule} {label}")
+        if fields["time_in_force"] is _GOOD_TILL_DATE and not (
+            self.expire_date or self.expire_time
         ):
-            if wanted != (value is not None):
-                rule = "needs a" if wanted else "takes no"
-                raise ValueError(f"OrdType(40) {self.ord_type.name} {rule} {label}")
-        expires = self.expire_date or self.expire_time
-        if self.time_in_force is TimeInForce.GOOD_TILL_DATE and not expires:
             raise ValueError("GOOD_TILL_DATE needs ExpireDate(432) or ExpireTime(126)")
         return self
 

@@ -2,13 +2,14 @@
 
 from decimal import Decimal
 from enum import IntEnum
+from functools import cache
 from typing import Any, TypeVar
 
 from pydantic import BaseModel
 
 from fixclient.errors import InvalidMessage
 from fixclient.messages.base import Message, given_fields
-from fixclient.messages.table import table_of
+from fixclient.messages.table import Slot, table_of
 from fixclient.venues.standard.catalog import BUILT_IN
 from fixclient.venues.standard.market_messages import MarketDataRequest
 from fixclient.venues.standard.parts import Fix5Instrument, Instrument
@@ -73,7 +74,11 @@ def fit_to_version(message: M, version: Version) -> M:
         raise InvalidMessage(f"{version} has no {name}")
     if label := _first_lacking(message, message.msg_type, version):
         raise InvalidMessage(f"{name}: {version} has no {label}", hint=_OWN_MODEL)
-    if version is Version.FIX50 and isinstance(message, MarketDataRequest):
+    if (
+        message.msg_type == "V"
+        and isinstance(message, MarketDataRequest)
+        and version is Version.FIX50
+    ):
         instruments = [
             Fix5Instrument(**given_fields(entry)) if type(entry) is Instrument else entry
             for entry in message.related_sym
@@ -83,18 +88,34 @@ def fit_to_version(message: M, version: Version) -> M:
 
 
 def _first_lacking(model: BaseModel, msg_type: str, version: Version) -> str | None:
-    slots = table_of(type(model)).by_name
-    for name, value in given_fields(model).items():
-        slot = slots[name]
-        if not has_field(version, msg_type, slot.tag):
+    fields = model.__dict__
+    for slot, lacks_field, lacking_values in _doubtful_slots(type(model), msg_type, version):
+        value = fields[slot.name]
+        if value is None or value == ():
+            continue
+        if lacks_field:
             return slot.label
         if slot.group:
             labels = (_first_lacking(entry, msg_type, version) for entry in value)
             if label := next(filter(None, labels), None):
                 return label
-        elif version not in _VALUES.get((slot.tag, value), _EVERY):
+        elif value in lacking_values:
             return f"{slot.label} {value.name}"
     return None
+
+
+@cache
+def _doubtful_slots(
+    model: type[BaseModel], msg_type: str, version: Version
+) -> list[tuple[Slot, bool, list[str]]]:
+    """The groups, and the fields that the version lacks or lacks some values of."""
+    doubtful = []
+    for slot in table_of(model).slots:
+        lacks_field = not has_field(version, msg_type, slot.tag)
+        values = [v for (tag, v), has in _VALUES.items() if tag == slot.tag and version not in has]
+        if lacks_field or values or slot.group:
+            doubtful.append((slot, lacks_field, values))
+    return doubtful
 
 
 def _with_whole_quantities(message: M, version: Version) -> M:

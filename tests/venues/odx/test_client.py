@@ -176,3 +176,23 @@ async def test_trading_session_status_is_kept_and_streamed(sim, client):
 async def test_wrong_comp_ids_are_a_logon_error(sim):
     with pytest.raises(LogonRejected, match="CompID"):
         await make_client(odx, sim, sender_comp_id="NOBODY").connect()
+
+
+@pytest.mark.parametrize(
+    ("ord_status", "reason", "status"), [("4", 0, "CANCELLED"), ("8", 1, "OPEN"), ("0", 99, "OPEN")]
+)
+async def test_a_cancel_reject_tells_of_a_cancellation_that_we_missed(
+    sim, client, ord_status, reason, status
+):
+    order, events = await client.buy("7203", 100, 2400), client.events()
+    sim.ignore_next(1, "F")
+    cancelling = asyncio.create_task(order.cancel())
+    await until(lambda: received(sim, "F"))
+    ids = [(11, received(sim, "F")[0].get(11)), (41, order.cl_ord_id), (37, order.order_id)]
+    sim.send("9", [*ids, (39, ord_status), (102, reason), (434, 1)])
+    with pytest.raises(OrderRejected):
+        await cancelling
+    assert order.status == status
+    assert any("does not know order" in str(event) for event in await drain(events)) == (
+        reason == 1
+    )

@@ -187,3 +187,29 @@ def test_parameters_that_come_once_apply_to_all_of_a_commoditys_options():
     assert [reference.parameters(symbol).tick_increment for symbol in symbols] == [5, 1, 1, 1]
     assert [reference.shown(symbol, Decimal(1000)) for symbol in symbols] == [1, 10, 10, 10]
     assert reference.shown("YTZ6", Decimal(96100)) is None
+
+
+async def test_a_bust_that_repeats_its_trades_cum_qty(sim, client):
+    order = await client.buy("XTZ6", 10, "95.4")
+    common = f"37={order.order_id}|11=1|55=XTZ6|54=1|38=10|44=95.4"
+    for trade in (
+        "17=1|20=0|39=1|32=2|14=2",
+        "17=2|20=0|39=1|32=3|14=5",
+        "17=1|20=1|39=x|32=2|14=2",
+    ):
+        send(sim, "8", f"{common}|{trade}")
+    await settle()
+    assert order.filled_quantity == client.positions["XTZ6"] == 3
+
+
+async def test_a_bust_of_a_stranger_opens_no_order(sim, client):
+    send(sim, "8", "37=999|11=0|55=XTZ6|54=1|38=10|44=95.4|17=77|20=1|39=X|32=10|14=0")
+    await settle()
+    assert (len(client.orders), client.orders.open) == (1, [])
+
+
+async def test_a_trade_shows_that_another_trader_enlarged_our_order(sim, client):
+    order = await client.buy("XTZ6", 5, "95.4", shared="S", shared_group_id=1)
+    send(sim, "8", f"37={order.order_id}|11=0|55=XTZ6|54=1|38=10|44=95.4|17=5|20=0|39=1|32=6|14=6")
+    await settle()
+    assert (order.status, order.leaves_quantity) == ("PARTIALLY_FILLED", 4)

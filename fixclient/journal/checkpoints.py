@@ -1,0 +1,35 @@
+"""Copy the write-ahead log into the journal file on a thread, because that waits for the disk."""
+
+import sqlite3
+import threading
+from contextlib import closing, suppress
+from pathlib import Path
+
+_ROWS_BETWEEN = 2000
+# SQLite starts the log afresh only if all of it has been copied when a commit begins. If commits
+# never pause for that long, the committing thread finishes the job once the log is this long.
+BACKSTOP_PAGES = 32_000
+
+
+class Checkpoints:
+    def __init__(self, path: Path) -> None:
+        self._path = path
+        self._rows = 0
+        self._thread: threading.Thread | None = None
+
+    def wrote(self, rows: int) -> None:
+        self._rows += rows
+        if self._rows >= _ROWS_BETWEEN and not (self._thread and self._thread.is_alive()):
+            self._rows = 0
+            self._thread = threading.Thread(target=self._copy, name="fixclient checkpoint")
+            self._thread.start()
+
+    def finish(self) -> None:
+        if self._thread and self._thread is not threading.current_thread():
+            self._thread.join()
+
+    def _copy(self) -> None:
+        uri = f"{self._path.as_uri()}?mode=rw"
+        # What fails here fails the backstop or a commit too, which reports it.
+        with suppress(sqlite3.Error), closing(sqlite3.connect(uri, uri=True)) as database:
+            database.execute("PRAGMA wal_checkpoint(PASSIVE)")
