@@ -1,6 +1,7 @@
 """Hold each order and replace to the limits and the kill switch, before it takes a number."""
 
 import asyncio
+import re
 from collections import defaultdict, deque
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from decimal import Decimal, localcontext
@@ -11,9 +12,12 @@ from fixclient.client.outbox import Request
 from fixclient.errors import LimitExceeded
 from fixclient.trading.exposure import Exposure, Leg, most_left
 from fixclient.trading.state import EXACT, ZERO, OrderState
+from fixclient.wire.fields import to_text
 
 # Orders of every kind, their replaces, list executions, quotes and responses to quotes.
-_CAN_TRADE = frozenset({"D", "E", "G", "L", "S", "i", "s", "t", "AB", "AC", "AJ"})
+_CAN_TRADE = frozenset({"D", "E", "G", "L", "S", "i", "s", "t", "AB", "AC", "AJ", "DJ"})
+# CashOrderQty, OrderQty2, OrderPercent and NoLegs size an order by more than its OrderQty.
+_OTHER_SIZE = re.compile("\x01(152|192|516|555)=")
 
 
 def midpoint(bid: Decimal, ask: Decimal) -> Decimal:
@@ -41,35 +45,55 @@ class Guard:
     def follow(self, handle: Hashable, order: OrderState) -> None:
         if self._limits:
             left = most_left(order, self._unsent_replaces.get(handle))
-            self._exposure.set(handle, self._forms.legs(order) if left else (), left)
+            self._exposure.set(handle, order.symbol, self._forms.legs(order) if left else (), left)
 
     def expect_replace(self, handle: Hashable, order: OrderState, quantity: Decimal | None) -> None:
         """Count a replace from now, before the tracker knows of it. None stops counting it."""
         if quantity is None:
             self._unsent_replaces.pop(handle, None)
         else:
-            self._unsent_replaces[handle] = quantity
+            self._unsent_replaces[handle] = max(quantity, self._unsent_replaces.get(handle, ZERO))
         self.follow(handle, order)
+
+    @property
+    def is_active(self) -> bool:
+        return self._limits is not None or self.kill_reason is not None
 
     def check_order(self, order: OrderState) -> None:
         self._check_kill_switch()
         if self._limits:
+            self.check_terms(order.terms)
             self._check(self._limits, order, order.quantity, new=True, priced=True)
 
     def check_replace(self, before: OrderState, after: OrderState, *, other_changes: bool) -> None:
-        """One that only lowers the quantity is a kind of cancel, and so is never refused."""
+        """One that only lowers the quantity, or leaves none, is a cancel, and is never refused."""
         repriced = after.price != before.price
-        if after.quantity < before.quantity and not (repriced or other_changes):
+        only_lowers = not (repriced or other_changes)
+        leaves_none = 0 <= after.quantity <= before.filled_quantity
+        if after.quantity < before.quantity and (only_lowers or leaves_none):
             return
         self._check_kill_switch()
         if self._limits:
-            added = max(EXACT.subtract(most_left(after), most_left(before)), ZERO)
+            added = max(EXACT.subtract(most_left(before, after.quantity), most_left(before)), ZERO)
             self._check(self._limits, after, added, new=False, priced=repriced)
+
+    def check_terms(self, terms: str) -> None:
+        """Refuse an order or replace whose size the venue could read otherwise than we do."""
+        terms = "\x01" + terms
+        if other := _OTHER_SIZE.search(terms):
+            self.refuse_unread(f"an order with tag {other[1]}")
+        if terms.count("\x0138=") > 1:
+            self.refuse_unread("an order that repeats OrderQty(38)")
 
     def screen(self, request: Request, name: str) -> None:
         """Refuse a message that could trade, but whose terms the client does not follow."""
-        if request.msg_type not in _CAN_TRADE or request.urgent:
+        if request.msg_type not in _CAN_TRADE:
             return
+        # Some venues cancel by a replace. Of an unknown order, only a quantity of 0 proves it one.
+        if not (request.urgent and "\x0138=0\x01" in to_text(request.body)):
+            self.refuse_unread(name)
+
+    def refuse_unread(self, name: str) -> None:
         self._check_kill_switch()
         if self._limits:
             raise LimitExceeded(f"{name} cannot be checked against the limits", limit="limits")
@@ -85,8 +109,11 @@ class Guard:
     def _check(
         self, limits: Limits, order: OrderState, added: Decimal, *, new: bool, priced: bool
     ) -> None:
+        if order.quantity <= 0:
+            self.refuse_unread("an order without an OrderQty(38) above 0")
         legs = self._forms.legs(order)
-        scopes = {leg.symbol: limits.by_symbol.get(leg.symbol) for leg in legs}
+        symbols = (order.symbol, *(leg.symbol for leg in legs))
+        scopes = {symbol: limits.by_symbol.get(symbol) for symbol in symbols}
         counted: dict[str | None, Limits] = {symbol: own for symbol, own in scopes.items() if own}
         counted[None] = limits
         with localcontext(EXACT):
@@ -116,10 +143,17 @@ class Guard:
         if cap is None:
             return
         notional = ZERO
-        for symbol, _, price in legs:
-            price = self._reference(symbol, "max_order_notional") if price is None else price
-            notional += abs(price) * sizes[symbol] * (self._limit("multiplier", symbol) or 1)
+        for leg in legs:
+            multiplier = self._limit("multiplier", leg.symbol) or 1
+            notional += self._dearest(leg) * sizes[leg.symbol] * multiplier
         _hold("max_order_notional", cap, order.symbol, notional)
+
+    def _dearest(self, leg: Leg) -> Decimal:
+        """A market order may carry a price of 0, and a sale below the market trades at it."""
+        if not leg.price:
+            return abs(self._reference(leg.symbol, "max_order_notional"))
+        market = self._known_reference(leg.symbol) if leg.ratio <= 0 else None
+        return max(abs(leg.price), market or ZERO)
 
     def _check_position(self, leg: Leg, added: Decimal) -> None:
         symbol, size = leg.symbol, added * (abs(leg.ratio) or 1)
@@ -152,9 +186,12 @@ class Guard:
         own: Decimal | None = getattr(self._limits.by_symbol.get(symbol), name, None)
         return getattr(self._limits, name) if own is None else own
 
-    def _reference(self, symbol: str, limit: str) -> Decimal:
+    def _known_reference(self, symbol: str) -> Decimal | None:
         price = self.reference_prices.get(symbol)
-        price = self._market_price(symbol) if price is None else price
+        return self._market_price(symbol) if price is None else price
+
+    def _reference(self, symbol: str, limit: str) -> Decimal:
+        price = self._known_reference(symbol)
         if price is None:
             raise LimitExceeded(
                 f"{limit} needs a reference price for {symbol}, and there is none",
