@@ -4,12 +4,13 @@ from contextlib import asynccontextmanager
 
 import pytest
 
-from fixclient import JournalLocked, LogonRejected, NotSent
+from fixclient import ClientClosed, JournalLocked, LimitExceeded, Limits, LogonRejected, NotSent
 from fixclient.client import threaded
 from fixclient.sim import Trade24Simulator
 from fixclient.venues import trade24
-from tests.support.venues import make_client, received
+from tests.support.venues import make_client, received, running
 from tests.support.waiting import reconnected
+from tests.venues.test_contract import MARKETS
 
 pytestmark = pytest.mark.real_time
 
@@ -103,4 +104,89 @@ async def test_a_failed_connect_leaves_no_thread(tmp_path):
         async with make_client(trade24, sim, store=tmp_path / "j.db"):
             with pytest.raises(JournalLocked):
                 await make_client(trade24, sim, threaded=True, store=tmp_path / "j.db").connect()
+    assert engine_threads() == []
+
+
+async def test_a_backlog_that_goes_on_growing_stops_the_client(monkeypatch):
+    async def flood_each_link():
+        for links in (1, 2):
+            await poll(lambda links=links: sim.logged_on and len(received(sim, "A")) == links)
+            for _ in range(250):
+                sim.send_text("hello")
+        await poll(lambda: not engine_threads())
+
+    async with (
+        simulator_on_a_thread() as (sim, block_on),
+        make_client(trade24, sim, threaded=True, reconnect_interval=0.01) as client,
+    ):
+        monkeypatch.setattr(threaded, "MAX_UNREAD_NOTICES", 200)
+        block_on(flood_each_link())
+        await poll(lambda: client.health().state == "stopped")
+        assert "400 updates unread" in client.health().error
+
+
+async def test_a_loop_that_closes_on_a_quiet_session_ends_it(monkeypatch):
+    monkeypatch.setattr(threaded, "_WATCH_SECONDS", 0.02)
+    async with Trade24Simulator() as sim, asyncio.timeout(5):
+        await asyncio.to_thread(asyncio.run, make_client(trade24, sim, threaded=True).connect())
+        await poll(lambda: not engine_threads())
+        assert len(received(sim, "5")) == 1
+
+
+async def test_health_shows_that_our_loop_is_blocked(monkeypatch):
+    monkeypatch.setattr(threaded, "_WATCH_SECONDS", 0.02)
+    async with (
+        simulator_on_a_thread() as (sim, block_on),
+        make_client(trade24, sim, threaded=True) as client,
+    ):
+        block_on(asyncio.wait_for(poll(lambda: client.health().loop_lag > 0.1), 5))
+        await asyncio.wait_for(poll(lambda: client.health().loop_lag < 0.1), 5)
+
+
+async def test_work_that_comes_while_closing_gets_an_answer():
+    async def keep_reading():
+        while True:
+            await engine.read_fills(0, 1)
+
+    async with Trade24Simulator() as sim, asyncio.timeout(5):
+        client = make_client(trade24, sim, threaded=True)
+        await client.connect()
+        engine, threads = client._requests.engine, threading.active_count()
+        closing = asyncio.create_task(client.close())
+        with pytest.raises(ClientClosed):
+            await keep_reading()
+        await closing
+        assert threading.active_count() < threads
+
+
+async def test_a_stop_that_is_cancelled_still_frees_the_journal(tmp_path):
+    async with Trade24Simulator() as sim, asyncio.timeout(5):
+        client = make_client(trade24, sim, threaded=True, store=tmp_path / "j.db")
+        await client.connect()
+        sim.delay_next(0.05, msg_type="5")
+        stopping = asyncio.create_task(client._requests.engine.stop())
+        await poll(lambda: received(sim, "5"))
+        stopping.cancel()
+        await poll(lambda: not engine_threads())
+        async with make_client(trade24, sim, store=tmp_path / "j.db") as other:
+            assert other.ready
+        await client.close()
+
+
+@pytest.mark.parametrize("name", ["odx", "aseanlink-sgx", "iress-client", "standard-4.4"])
+async def test_every_venue_trades_and_keeps_its_limits(name, tmp_path):
+    venue, simulator, symbol, _, lot, _ = MARKETS[name]
+    limits = Limits(max_position=3 * lot)
+    async with running(simulator()) as sim:
+        bid, ask = sim.best(symbol)
+        client = make_client(venue, sim, threaded=True, limits=limits, store=tmp_path / "j.db")
+        async with client:
+            await (await client.buy(symbol, lot, ask)).wait()
+            order = await client.buy(symbol, lot, bid)
+            await order.replace(quantity=2 * lot)
+            with pytest.raises(LimitExceeded, match="max_position"):
+                await client.buy(symbol, lot, bid)
+            assert await client.engage_kill_switch("stop") == ([order], {})
+        await client.lift_kill_switch()
+        assert (client.kill_switch, client.positions) == (None, sim.positions)
     assert engine_threads() == []
