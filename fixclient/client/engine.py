@@ -25,6 +25,9 @@ from fixclient.session.schedule import last_reset, stays_open, window_at
 # A schedule follows the wall clock, which can step, so long waits look at it again.
 _SCHEDULE_POLL = 30.0
 _JOURNAL_POLL = 0.2
+# Input that may wait in memory for a slow commit. The rest waits in TCP.
+_MAX_UNREAD_BYTES = 1 << 20
+_JOURNAL_CHECK = 1.0
 # A step's messages are all in memory at once, and are read faster while they fit the CPU's cache.
 _BYTES_PER_STEP = 24 * 1024
 
@@ -64,6 +67,8 @@ class Engine:
         self._ended: asyncio.Future[Ended] | None = None
         self._task: asyncio.Task[None] | None = None
         self._stopping = False
+        self._unread_bytes = 0
+        self._catching_up: asyncio.Task[None] | None = None
 
     async def open(self) -> None:
         """Read the journal, as its writer."""
@@ -187,6 +192,9 @@ class Engine:
         server_name = config.tls.server_name if config.tls else None
         link = await open_link(address, config.connect_timeout, self._tls, server_name)
         self._link, self._ended = link, self._loop.create_future()
+        checking = (
+            None if self._journal.immediate else self._loop.create_task(self._keep_checking())
+        )
         try:
             self._check_loaded()
             self._begin_session(link)
@@ -200,10 +208,19 @@ class Engine:
             return self._ended.result()
         finally:
             self._ended.cancel()
+            if checking:
+                checking.cancel()
             try:
                 await link.close()
             finally:
                 self._link = None
+
+    async def _keep_checking(self) -> None:
+        """An idle owner that has lost a remote journal must free the venue for its successor."""
+        while True:
+            await asyncio.sleep(_JOURNAL_CHECK)
+            self.driver.mark_active()
+            self._pump.soon()
 
     def _spacing(self) -> float:
         """A restart must keep the venue's spacing too, so it counts from the last commit."""
@@ -264,9 +281,18 @@ class Engine:
     def _on_data(self, data: bytes) -> None:
         if self._message_log:
             self._message_log.received(data)
+        self._unread_bytes = self._unread_bytes + len(data) if self._pump.stepping else 0
         for at in range(0, len(data), _BYTES_PER_STEP):
             self.driver.received(data[at : at + _BYTES_PER_STEP])
             self._pump.now()
+        if self._unread_bytes > _MAX_UNREAD_BYTES and self._link:
+            self._unread_bytes = 0
+            self._link.set_reading(False)
+            self._catching_up = self._loop.create_task(self._catch_up(self._link))
+
+    async def _catch_up(self, link: Link) -> None:
+        await self._pump.flush()
+        link.set_reading(True)
 
     def _on_lost(self, cause: str) -> None:
         self.driver.disconnected(cause)

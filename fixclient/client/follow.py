@@ -10,6 +10,7 @@ from typing import Protocol, Self
 from fixclient.client.logs import get_logger
 from fixclient.client.stores import names_postgres
 from fixclient.errors import ConfigError, JournalError
+from fixclient.journal.base import JournalUnreachable
 from fixclient.journal.reader import SqliteSource
 from fixclient.trading.state import Fill
 from fixclient.trading.stored import load_fill
@@ -33,13 +34,12 @@ def follow_fills(
     if store == ":memory:":
         raise ConfigError("a journal in memory cannot be followed", hint="Use `client.fills()`.")
     if names_postgres(store):
-        from fixclient.journal.postgres.connection import Unreachable
         from fixclient.journal.postgres.side_connection import SideConnection
         from fixclient.journal.postgres.url import parse_url
 
         url = parse_url(store)
-        return FillFollower(lambda: SideConnection(url), url.name, (Unreachable,), session, after)
-    return FillFollower(lambda: _File(Path(store)), store, (), session, after)
+        return FillFollower(lambda: SideConnection(url), url.name, session, after)
+    return FillFollower(lambda: _File(Path(store)), store, session, after)
 
 
 class _Source(Protocol):
@@ -60,13 +60,11 @@ class FillFollower(AsyncIterator[Fill]):
         self,
         open_source: Callable[[], _Source],
         name: str,
-        outages: tuple[type[JournalError], ...],
         session: str | None,
         after: int | None,
     ) -> None:
         self._open_source = open_source
         self._name = name
-        self._outages = outages
         self._session = session
         self._after = after
         self._opened: tuple[_Source, int] | None = None
@@ -150,7 +148,7 @@ class FillFollower(AsyncIterator[Fill]):
                 if texts := await source.fills(session, self._after or 0, _PAGE):
                     return texts
                 lost = False
-            except self._outages as error:
+            except JournalUnreachable as error:
                 if not lost:
                     get_logger().warning("follower_waiting", error=str(error))
                 lost = True

@@ -28,6 +28,8 @@ class Step:
     ) -> None:
         self.notices: list[Notice] = []
         self.values: dict[str, str] = {}
+        # Kept apart: after a failed commit these must not overwrite another writer's.
+        self._request_values: dict[str, str] = {}
         self._venue = venue
         self._journal = journal
         self._session = session
@@ -87,7 +89,7 @@ class Step:
                 key = order.key
             self._order_keys[sender.epoch, True, number] = key
         if request.to_store:
-            self.values.update(request.to_store)
+            self._request_values.update(request.to_store)
         self.note(Written(request, number, key))
 
     def to_commit(self) -> Commit:
@@ -95,9 +97,8 @@ class Step:
         records, order_key = self._session.batch.records, self._order_keys.get
         messages = [(record, order_key(record[:3])) for record in records]
         records.clear()
-        commit = Commit(
-            self._session.numbers, self._now.wall, messages, {}, [], {}, self.values, {}
-        )
+        values = self.values | self._request_values
+        commit = Commit(self._session.numbers, self._now.wall, messages, {}, [], {}, values, {})
         changed: dict[int, OrderState] = {}
         for notice in self.notices:
             if type(notice) is OrderUpdate:

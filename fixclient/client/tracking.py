@@ -1,5 +1,6 @@
 """The part of a client that follows orders, fills and positions."""
 
+import asyncio
 import time
 from collections.abc import AsyncIterator
 from dataclasses import replace
@@ -16,9 +17,12 @@ from fixclient.client.health import Health
 from fixclient.client.orders import Orders, Positions
 from fixclient.client.venue import Venue
 from fixclient.errors import ClientClosed, FixError, JournalError, OrderRejected
+from fixclient.journal.base import JournalUnreachable
 from fixclient.trading import tracker
 from fixclient.trading.index import references_of
 from fixclient.trading.state import EXACT, Fill
+
+_READ_RETRY_SECONDS = 0.5
 
 
 class TrackingClient(BaseClient[ConfigT]):
@@ -82,9 +86,12 @@ class TrackingClient(BaseClient[ConfigT]):
         return [name for order in self.orders.open for name in references_of(order._state)[:1]]
 
     async def _read_fills(self, after: int, limit: int) -> list[str]:
-        if self._requests.engine is None:
-            raise ClientClosed("the client is closed")
-        return await self._requests.engine.read_fills(after, limit)
+        while engine := self._requests.engine:
+            try:
+                return await engine.read_fills(after, limit)
+            except JournalUnreachable:
+                await asyncio.sleep(_READ_RETRY_SECONDS)
+        raise ClientClosed("the client is closed")
 
     def _on_loaded(self, loaded: notices.Loaded) -> None:
         self._positions._held = loaded.positions

@@ -16,6 +16,10 @@ class CommitUncertain(JournalError):
     """The commit may have been applied. Only reading the journal again can tell."""
 
 
+class JournalUnreachable(JournalError):
+    """The journal's server is down or cut off, and may come back."""
+
+
 class StoredOrder(NamedTuple):
     key: int
     state: str

@@ -8,6 +8,7 @@ from typing import Any, Self, TypeAlias
 import asyncpg
 
 from fixclient.errors import JournalError
+from fixclient.journal.base import JournalUnreachable
 from fixclient.journal.postgres.url import DatabaseUrl
 
 Row: TypeAlias = asyncpg.Record
@@ -38,11 +39,7 @@ WHERE current_setting('application_name') = ''
 """
 
 
-class Unreachable(JournalError):
-    """The server is down or cut off. The statement did not run."""
-
-
-class Unanswered(Unreachable):
+class Unanswered(JournalUnreachable):
     """The connection was lost with a statement under way, which may have run."""
 
 
@@ -95,7 +92,7 @@ class Connection:
         """The connection, for one call. Cancelling that call closes the connection."""
         async with self._turn:
             if not self.is_open:
-                raise Unreachable(self._lost())
+                raise JournalUnreachable(self._lost())
             self._timer = self._loop.call_later(self.url.timeout, self._give_last_chance)
             try:
                 yield self._raw
@@ -139,7 +136,7 @@ def _explain_refusal(error: Exception, url: DatabaseUrl) -> JournalError:
     else:
         return _explain(error, url)
     hint = "Check that the server is running, and that `store` names it."
-    return Unreachable(f"the database {url.name} cannot be reached: {reason}", hint=hint)
+    return JournalUnreachable(f"the database {url.name} cannot be reached: {reason}", hint=hint)
 
 
 def _explain(error: Exception, url: DatabaseUrl) -> JournalError:
