@@ -3,8 +3,13 @@
 import pytest
 
 from fixclient.journal.sqlite import SqliteJournal
+from tests.postgres.fixtures import postgres, pytest_configure  # noqa: F401
 
-BACK_ENDS = ["sqlite_file", "sqlite_memory"]
+BACK_ENDS = [
+    "sqlite_file",
+    "sqlite_memory",
+    pytest.param("postgresql", marks=pytest.mark.postgres),
+]
 
 
 @pytest.fixture
@@ -17,6 +22,14 @@ def sqlite_memory():
     """The object is the store, so a session has only ever one."""
     made = {}
     return lambda session: made.setdefault(session, SqliteJournal(None, session, "venue"))
+
+
+@pytest.fixture
+def postgresql(postgres):  # noqa: F811
+    from fixclient.journal.postgres.journal import PostgresJournal
+
+    url = postgres.new_database()
+    return lambda session: PostgresJournal(url, session, "venue")
 
 
 @pytest.fixture(params=BACK_ENDS)

@@ -6,6 +6,8 @@ from fixclient import JournalError, JournalLocked
 from fixclient.journal.base import REPORTS_KEPT, Commit, Snapshot, StoredOrder
 from fixclient.session.batch import Record, SequenceNumbers
 
+pytestmark = pytest.mark.real_time  # a back end may wait on a server
+
 NUMBERS = SequenceNumbers(5, 7, 2, 1000.5)
 EMPTY = Snapshot(SequenceNumbers(), 0, [], {}, {}, 0, 0)
 
