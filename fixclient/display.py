@@ -14,6 +14,8 @@ MAX_ROWS = 50
 def as_text(value: object) -> str:
     if isinstance(value, Decimal):
         return format(value, "f")
+    if isinstance(value, float):
+        return f"{value:.3g}"
     return "" if value is None else printable(value.name if isinstance(value, Enum) else str(value))
 
 

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 class _Awaited(NamedTuple):
     order: Order
     answer: "asyncio.Future[FixError | None]"
+    request: Request
 
 
 class Amendments:
@@ -69,12 +70,18 @@ class Amendments:
         awaited = self._awaited.pop(outcome.cl_ord_id, None)
         if awaited is None:
             return False
-        order, answer = awaited
+        order, answer, _ = awaited
         if self._latest.get(order) is answer:
             del self._latest[order]
             self._desk.guard.expect_replace(order, order._state, None)
         answer.set_result(outcome.error)
         return True
+
+    def withdraw_replaces(self) -> None:
+        """Take back those that have no sequence number yet."""
+        for _, _, request in list(self._awaited.values()):
+            if self._requests.engine and not request.urgent:
+                self._requests.engine.withdraw(request)
 
     def abandon(self, when: str) -> None:
         for cl_ord_id in list(self._awaited):
@@ -118,14 +125,15 @@ class Amendments:
             raise already_used(pending.cl_ord_id)
         engine, guard, state = self._requests.live_engine(), self._desk.guard, order._state
         if pending.action is Action.REPLACE:
-            price = state.price if pending.price is None else pending.price
+            kept = pending.price is None and self._desk.forms.replace_keeps_price
+            price = state.price if kept else pending.price
             quantity = state.quantity if pending.quantity is None else pending.quantity
             after = state._replace(quantity=quantity, price=price)
             guard.check_replace(state, after, other_changes=other_changes)
             guard.expect_replace(order, state, quantity)
         request.order, request.pending = state, pending
         answer = self._latest[order] = asyncio.get_running_loop().create_future()
-        self._awaited[pending.cl_ord_id] = _Awaited(order, answer)
+        self._awaited[pending.cl_ord_id] = _Awaited(order, answer, request)
         engine.submit(request)
         return answer
 

@@ -66,6 +66,9 @@ class Desk:
     def submit(self, message: Message) -> Order:
         if not (isinstance(message, Message) and self.forms.is_new_order(message)):
             raise InvalidMessage(f"{type(message).__name__} is not a new order")
+        if "cl_ord_id" not in message.__dict__:
+            hint = "Use the venue's NewOrderSingle."
+            raise InvalidMessage(f"{type(message).__name__} has no `cl_ord_id`", hint=hint)
         chosen_id = message.__dict__["cl_ord_id"]
         earlier = self.orders.get(chosen_id) if chosen_id else None
         if earlier is None:

@@ -24,6 +24,7 @@ from fixclient.wire.framing import MAX_FRAME_SIZE, FrameReader, Garbled
 
 # Bounds one step, so that a burst of orders cannot hold up the event loop.
 _REQUESTS_PER_STEP = 500
+KILL_SWITCH_KEY = "kill_switch"
 
 
 class Driver:
@@ -185,7 +186,9 @@ class Driver:
             self._commands.popleft()(step, now)
         session.tick(now)
         if self.writable and (page := session.sender.wanted(now)):
-            session.sender.replay(page, await self._journal.sent(session.sender.epoch, page), now)
+            stored = await self._journal.sent(session.sender.epoch, page)
+            killed = bool((self._stored | step.values | self._unstored).get(KILL_SWITCH_KEY))
+            session.sender.replay(page, stored, now, all_stale=killed)
         if session.batch.events:
             await step.digest_session_events()
         if outbox:

@@ -28,6 +28,9 @@ class Terms(NamedTuple):
 class OrderForms(ABC):
     """The client fills in what `defaults` gives, and the ClOrdID, where a model leaves them out."""
 
+    # Whether a replace with no price leaves the price as it is, or makes a market order.
+    replace_keeps_price: ClassVar[bool] = False
+
     def __init__(self, account: str | None, ids: ClOrdIds | None = None) -> None:
         self.account = account
         self.ids = ids or ClOrdIds()

@@ -40,6 +40,10 @@ class Link(asyncio.Protocol):
         if self._transport and not self._transport.is_closing():
             self._transport.write(data)
 
+    def set_reading(self, reading: bool) -> None:
+        if self._transport and not self._transport.is_closing():
+            (self._transport.resume_reading if reading else self._transport.pause_reading)()
+
     async def close(self) -> None:
         """Flush what is written, unless the venue has stopped reading. Cancelling aborts."""
         self._on_data = self._on_lost = self._on_writable = _ignore

@@ -32,7 +32,7 @@ class Pump:
         self._clock = loop_clock(self._loop)
         self._timer: asyncio.Handle | None = None
         self._timer_due = inf
-        self._stepping = False
+        self.stepping = False
         self._step_wanted = False
         self._task: asyncio.Task[None] | None = None
         self._stopped = False
@@ -44,9 +44,9 @@ class Pump:
             self._loop.call_soon(self._step_if_wanted)
 
     def now(self) -> None:
-        if self._stepping or self._stopped:
+        if self.stepping or self._stopped:
             return
-        self._stepping, self._step_wanted = True, False
+        self.stepping, self._step_wanted = True, False
         if self._immediate:
             for _ in self._step().__await__():
                 raise AssertionError("an immediate journal suspended")
@@ -75,7 +75,7 @@ class Pump:
             self._driver.loaded = False
             self._on_crash(error)
         finally:
-            self._stepping = False
+            self.stepping = False
         due = self._driver.deadline()
         if due == -inf or self._step_wanted:
             self._step_wanted = False

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from fixclient.client import notices
 from fixclient.client.base import ConfigT
+from fixclient.client.driver import KILL_SWITCH_KEY
 from fixclient.client.forms import Number, OrderForms
 from fixclient.client.order import Order
 from fixclient.client.outbox import Request
@@ -17,8 +18,6 @@ from fixclient.messages.enums import Side
 from fixclient.trading.state import OrderStatus
 from fixclient.wire.fields import Frame, to_text
 from fixclient.wire.values import format_decimal, parse_decimal
-
-_KILL_SWITCH_KEY = "kill_switch"
 
 
 class KillResult(NamedTuple):
@@ -155,7 +154,7 @@ class TradingClient(TrackingClient[ConfigT]):
         if reason := self._guard.kill_reason:
             self._kill_is_unstored = True
             if self._requests.engine:
-                self._requests.engine.store({_KILL_SWITCH_KEY: reason})
+                self._requests.engine.store({KILL_SWITCH_KEY: reason})
 
     async def _confirm_kill_switch(self) -> None:
         async with self._storing_kill:
@@ -166,17 +165,17 @@ class TradingClient(TrackingClient[ConfigT]):
 
     async def _commit_kill_switch(self, reason: str) -> None:
         if self._requests.engine and not self._closing:
-            await self._requests.engine.commit({_KILL_SWITCH_KEY: reason})
+            await self._requests.engine.commit({KILL_SWITCH_KEY: reason})
         else:
             async with self._offline_engine() as engine:
-                await engine.commit({_KILL_SWITCH_KEY: reason})
+                await engine.commit({KILL_SWITCH_KEY: reason})
 
     def _on_loaded(self, loaded: notices.Loaded) -> None:
         super()._on_loaded(loaded)
         if self._kill_is_unstored:
             self._keep_kill_switch()
         else:
-            self._guard.kill_reason = loaded.values.get(_KILL_SWITCH_KEY) or None
+            self._guard.kill_reason = loaded.values.get(KILL_SWITCH_KEY) or None
 
     def _check_as_given(self, request: Request, name: str) -> None:
         """Go by the bytes: a venue may have an order whose MsgType alone does not say so."""
@@ -187,6 +186,7 @@ class TradingClient(TrackingClient[ConfigT]):
             self._guard.check_terms(to_text(request.body))
 
     def _withdraw_ours(self) -> list[Order]:
+        self._desk.amendments.withdraw_replaces()
         orders = [order for order in self.orders.open if order.cl_ord_id]
         for order in orders:
             self._desk.withdraw(order)

@@ -298,6 +298,7 @@ class Session:
         if self._asked_for_reset:
             self._epoch_started = now.wall
         self._enter(State.RECOVERING, inf)
+        self._rules.logon_accepted()
         self.batch.events.append(LoggedOn(logon))
         if expected:
             self.sender.start_replay(expected, self.sender.next_out)

@@ -68,6 +68,8 @@ class SessionRules:
     # Given the Logon's MsgSeqNum and SendingTime, which a signature may cover.
     logon_body: Callable[[int, str], bytes] = field(repr=False)
     read_refusal: Callable[[Frame], Refusal] = read_refusal
+    # Like those two it runs on the engine's thread, so the next Logon cannot come before it.
+    logon_accepted: Callable[[], None] = field(default=lambda: None, repr=False)
     logout_has_text: bool = True
     max_refused_logons: int | None = None
     numbering: Numbering = Numbering.CONTINUE

@@ -125,7 +125,9 @@ class Sender:
             return self._replay[:_REPLAY_PAGE]
         return range(0)
 
-    def replay(self, page: range, stored: Sequence[Record], now: Now) -> None:
+    def replay(
+        self, page: range, stored: Sequence[Record], now: Now, *, all_stale: bool = False
+    ) -> None:
         """Resend as much of `page` as the throttle allows; what is not resent is gap-filled."""
         uncommitted = [r for r in self._batch.records if r.outbound and r.epoch == self.epoch]
         skipped: list[Frame] = []
@@ -134,7 +136,7 @@ class Sender:
             if frame.msg_type in ADMIN_TYPES and frame.msg_type != "3":
                 continue
             # A wall clock that stepped back makes the age negative, and so unknown.
-            fresh = 0 <= now.wall - record.time < self._rules.resend_window
+            fresh = not all_stale and 0 <= now.wall - record.time < self._rules.resend_window
             if _had_a_secret(frame) or (not fresh and self._rules.is_perishable(frame)):
                 if record.number >= self._missed_from:
                     skipped.append(frame)

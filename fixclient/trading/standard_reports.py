@@ -117,7 +117,8 @@ class StandardReports(ReportReader):
             quantity=message.last_qty or None,
             price=message.last_px,
             time=message.transact_time,
-            symbol=message.symbol,
+            # The limits know a position by its order's name, which the venue may spell otherwise.
+            symbol=message.symbol if message.get(442) == "2" else None,
             side=message.side,
             match_id=message.trd_match_id,
             refers_to=message.exec_ref_id,

@@ -6,8 +6,9 @@ import pytest
 
 from fixclient import ConfigError, OrderRejected, OutcomeUnknown, StreamOverflow
 from fixclient.client import fill_stream
-from fixclient.sim import Trade24Simulator
-from fixclient.venues import odx, trade24
+from fixclient.journal.sqlite import SqliteJournal
+from fixclient.sim import StandardSimulator, Trade24Simulator
+from fixclient.venues import odx, standard, trade24
 from tests.support.venues import make_client, received, running
 from tests.support.waiting import drain, settle
 
@@ -121,3 +122,25 @@ async def test_half_a_download_is_never_returned():
             await client.download_orders()
         await client.wait_ready()
         assert len(client.orders.open) == 3
+
+
+async def test_a_flood_waits_in_tcp_while_a_commit_is_slow(monkeypatch):
+    async def slow_commit(journal, commit):
+        await free.wait()
+        await usual_commit(journal, commit)
+
+    free, usual_commit = asyncio.Event(), SqliteJournal.commit
+    monkeypatch.setattr(SqliteJournal, "immediate", False)
+    monkeypatch.setattr(SqliteJournal, "commit", slow_commit)
+    free.set()
+    async with StandardSimulator() as sim, make_client(standard, sim) as client:
+        free.clear()
+        news = client.messages()
+        for _ in range(200):
+            sim.send("B", {148: "x" * 30_000})
+            await asyncio.sleep(0.001)
+        waiting = client._requests.engine.driver._commands
+        held = sum(len(command.args[0]) for command in waiting)
+        free.set()
+        assert len([await anext(news) for _ in range(200)]) == 200
+    assert held < 2_000_000

@@ -6,8 +6,8 @@ import pytest
 
 from fixclient import ClientClosed, JournalLocked, LimitExceeded, Limits, LogonRejected, NotSent
 from fixclient.client import threaded
-from fixclient.sim import Trade24Simulator
-from fixclient.venues import trade24
+from fixclient.sim import AseanLinkSimulator, Asx24mdSimulator, Trade24Simulator
+from fixclient.venues import aseanlink, asx24md, trade24
 from tests.support.venues import make_client, received, running
 from tests.support.waiting import reconnected
 from tests.venues.test_contract import MARKETS
@@ -16,9 +16,9 @@ pytestmark = pytest.mark.real_time
 
 
 @asynccontextmanager
-async def simulator_on_a_thread():
+async def simulator_on_a_thread(simulator=Trade24Simulator):
     """Yields the simulator, and a way to call it that blocks this thread."""
-    loop, sim = asyncio.new_event_loop(), Trade24Simulator()
+    loop, sim = asyncio.new_event_loop(), simulator()
     thread = threading.Thread(target=loop.run_forever)
     thread.start()
 
@@ -190,3 +190,44 @@ async def test_every_venue_trades_and_keeps_its_limits(name, tmp_path):
         await client.lift_kill_switch()
         assert (client.kill_switch, client.positions) == (None, sim.positions)
     assert engine_threads() == []
+
+
+WITH_PASSWORDS = [(asx24md, Asx24mdSimulator), (aseanlink, AseanLinkSimulator)]
+
+
+async def replace_link(sim):
+    logons = len(received(sim, "A"))
+    await poll(lambda: sim.logged_on)
+    await asyncio.sleep(0.1)  # for the answer to reach the engine
+    sim.drop_link()
+    await poll(lambda: len(received(sim, "A")) > logons and sim.logged_on)
+
+
+@pytest.mark.parametrize(("venue", "simulator"), WITH_PASSWORDS)
+async def test_a_password_change_is_not_confirmed_by_an_earlier_logon(venue, simulator):
+    async with (
+        simulator_on_a_thread(simulator) as (sim, block_on),
+        make_client(venue, sim, threaded=True, reconnect_interval=0.05) as client,
+    ):
+        before = sim.settings["password"]
+        block_on(replace_link(sim))
+        await client.change_password("Another-1357")
+        assert sim.settings["password"] != before
+
+
+@pytest.mark.parametrize(("venue", "simulator"), WITH_PASSWORDS)
+async def test_the_new_password_is_used_although_our_loop_is_blocked(venue, simulator):
+    async def lose_the_link_after_the_change():
+        await poll(lambda: len(received(sim, "A")) == 2)
+        await replace_link(sim)
+
+    async with (
+        simulator_on_a_thread(simulator) as (sim, block_on),
+        make_client(venue, sim, threaded=True, reconnect_interval=0.05) as client,
+    ):
+        changing = asyncio.create_task(client.change_password("Another-1357"))
+        await asyncio.sleep(0)
+        block_on(lose_the_link_after_the_change())
+        await changing
+        _, change, later = received(sim, "A")
+        assert (later.get(554), later.get(925)) == (change.get(925), None)

@@ -66,6 +66,9 @@ class Client(TradingClient[Config]):
         patience = config.request_timeout + config.reconnect_interval + config.connect_timeout
         try:
             async with asyncio.timeout(patience):
+                while self._credentials.changing:
+                    self._check_running()
+                    await self._state_changed.wait()
                 await self.wait_ready()
         except TimeoutError:
             if not self._credentials.change_refusal:
@@ -93,7 +96,6 @@ class Client(TradingClient[Config]):
 
     def _on_logged_on(self, notice: LoggedOn) -> None:
         super()._on_logged_on(notice)
-        self._credentials.accepted()
         logon = CATALOG.read(notice.frame)
         assert isinstance(logon, Logon)
         days = self._days_to_password_expiry = logon.days_to_pwd_expiry

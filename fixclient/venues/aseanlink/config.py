@@ -122,5 +122,9 @@ def rules_for(config: Config, credentials: Credentials) -> SessionRules:
         return join_fields([*opening, *credentials.for_logon(), (1137, _FIX_50_SP2)])
 
     return session_rules(
-        config, begin_string="FIXT.1.1", logon_body=logon_body, read_refusal=credentials.refused
+        config,
+        begin_string="FIXT.1.1",
+        logon_body=logon_body,
+        read_refusal=credentials.refused,
+        logon_accepted=credentials.accepted,
     )

@@ -54,8 +54,13 @@ class Credentials:
             self.begin_change(new_password)
 
     def begin_change(self, new_password: SecretStr) -> None:
-        self._new_password = SecretStr(encrypt(new_password, self._key))
         self._unanswered_changes, self.change_refusal = 0, None
+        # Last, as the engine's thread may be writing a Logon.
+        self._new_password = SecretStr(encrypt(new_password, self._key))
+
+    @property
+    def changing(self) -> bool:
+        return self._new_password is not None
 
     def for_logon(self) -> list[Field]:
         fields = [(554, self._password.get_secret_value())]
@@ -78,7 +83,7 @@ class Credentials:
             return _with_password_hint(refusal, _CHECK_BOTH_PASSWORDS)
         if not self._unanswered_changes:
             refusal.error.hint = "The old password still stands."
-            self._new_password, self.change_refusal = None, refusal
+            self.change_refusal, self._new_password = refusal, None
         elif refusal.final:
             self._adopt_new_password()  # a Logon whose answer was lost must have made the change
         return replace(refusal, final=False)

@@ -87,6 +87,7 @@ def rules_for(config: Config, passwords: Passwords | None = None) -> SessionRule
         begin_string="FIXT.1.1",
         logon_body=logon_body,
         read_refusal=lambda logout: _read_refusal(logout, secrets),
+        logon_accepted=secrets.accepted,
         max_refused_logons=_MAX_LOGON_ATTEMPTS,
         numbering=Numbering.RESET_FLAG,
         is_market_data=lambda frame: frame.msg_type in _NOT_JOURNALLED,
@@ -103,6 +104,8 @@ def _read_refusal(logout: Frame, passwords: Passwords) -> Refusal:
     cause = f"ASX refused the Logon with SessionStatus(1409) {status}, {meaning}{text}"
     if status == SessionStatus.NEW_PASSWORD_BREAKS_POLICY:
         error = NewPasswordRejected(cause, hint=hint)
+        if passwords.change_is_optional:
+            passwords.refusal, passwords.new = error, None
         return Refusal(error, final=not passwords.change_is_optional)
     if status == SessionStatus.INVALID_USERNAME_OR_PASSWORD and passwords.new:
         hint += " If an earlier Logon made the change, the new password is now `password`."

@@ -4,6 +4,8 @@ import string
 
 from pydantic import SecretStr
 
+from fixclient.errors import FixError
+
 MAX_LENGTH = 128
 _MIN_LENGTH = 8
 _KINDS_NEEDED = 3
@@ -28,7 +30,14 @@ class Passwords:
         self.new = new
         # A change asked for in mid-session is given up if ASX refuses it.
         self.change_is_optional = False
+        self.refusal: FixError | None = None
+        self._offered: SecretStr | None = None  # on the latest Logon
+
+    def accepted(self) -> None:
+        if self._offered:
+            self.current, self.new, self._offered = self._offered, None, None
 
     def logon_fields(self) -> list[tuple[int, str]]:
-        fields = [(554, self.current), (925, self.new)]
+        self._offered = self.new
+        fields = [(554, self.current), (925, self._offered)]
         return [(tag, secret.get_secret_value()) for tag, secret in fields if secret]

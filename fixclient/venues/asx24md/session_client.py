@@ -14,7 +14,7 @@ from fixclient.errors import ConfigError, ConnectionFailed, FixError, NotSent, O
 from fixclient.session import batch
 from fixclient.venues.asx24md.asking import Asker, DataLost
 from fixclient.venues.asx24md.catalog import CATALOG
-from fixclient.venues.asx24md.config import Config, NewPasswordRejected, rules_for
+from fixclient.venues.asx24md.config import Config, rules_for
 from fixclient.venues.asx24md.lists import Directory
 from fixclient.venues.asx24md.passwords import Passwords, check_policy
 from fixclient.venues.asx24md.renewal import FeedContext, RenewedFeed
@@ -30,7 +30,7 @@ class SessionClient(BaseClient[Config]):
         self._directory = Directory(self._asker)
         self._stored: dict[str, str] = {}
         self._clock_offset = timedelta()
-        self._password_refusal: FixError | None = None
+        self._known_password = config.password
         self._handlers[notices.Loaded] = lambda loaded: self._stored.update(loaded.values)
         self._handlers[batch.Replayed] = self._on_replayed
         self._handlers[batch.Irregular] = self._on_irregular
@@ -50,15 +50,15 @@ class SessionClient(BaseClient[Config]):
         self._check_ready()
         if passwords.new:
             raise NotSent("another change of password is under way")
-        passwords.new, passwords.change_is_optional = new, True
-        self._password_refusal = None
+        passwords.refusal, passwords.change_is_optional = None, True
+        passwords.new = new  # last, as the engine's thread may be writing a Logon
         self._asker.drop_link(ConnectionFailed("logged out to change the password"))
         while passwords.new:
             self._check_running()
             await self._state_changed.wait()
         await self.wait_ready()
-        if self._password_refusal:
-            raise self._password_refusal
+        if passwords.refusal:
+            raise passwords.refusal
 
     def _feed_context(self, key: Hashable) -> FeedContext:
         def fail(error: FixError) -> None:
@@ -79,12 +79,12 @@ class SessionClient(BaseClient[Config]):
         super()._on_logged_on(notice)
         with suppress(ValueError):
             self._clock_offset += parse_timestamp(notice.frame.get(52) or "") - self._venue_time()
-        if new := self._passwords.new:
-            self._passwords.current, self._passwords.new = new, None
+        if self._known_password is not self._passwords.current:
+            self._known_password = self._passwords.current
             self._log.info("password_changed")
 
-    def _on_replayed(self, _: batch.Replayed) -> None:
-        self._requests.repeat_round_trips()
+    def _on_replayed(self, notice: batch.Replayed) -> None:
+        super()._on_replayed(notice)
         self._asker.on_resent()
 
     def _on_irregular(self, notice: batch.Irregular) -> None:
@@ -111,5 +111,3 @@ class SessionClient(BaseClient[Config]):
         super()._on_link_down(error)
         self._asker.lose_all(OutcomeUnknown("the link was lost before the answer was whole"))
         self._directory.forget()
-        if isinstance(error, NewPasswordRejected) and self._passwords.change_is_optional:
-            self._passwords.new, self._password_refusal = None, error

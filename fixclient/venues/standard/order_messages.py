@@ -92,6 +92,14 @@ class OrderCancelRequest(_Change):
     orig_cl_ord_id: Annotated[str, Tag(41)]
     order_id: Annotated[str | None, Tag(37)] = None
     cxl_type: Annotated[str | None, Tag(125)] = None
+    order_qty: Annotated[_Quantity | None, Tag(38)] = None  # type: ignore[assignment]
+    cash_order_qty: Annotated[_Quantity | None, Tag(152)] = None
+
+    @model_validator(mode="after")
+    def _has_a_size(self) -> Self:
+        if self.order_qty is None and self.cash_order_qty is None:
+            raise ValueError("OrderQty(38) or CashOrderQty(152) is required")
+        return self
 
 
 class OrderStatusRequest(_Request):

@@ -67,6 +67,8 @@ class NumericIds(ClOrdIds):
 
 
 class Forms(OrderForms):
+    replace_keeps_price = True
+
     def __init__(self, config: Config, reference: Reference) -> None:
         super().__init__(config.account, NumericIds())
         self._config = config
