@@ -283,6 +283,7 @@ class BaseClient(Generic[ConfigT]):
 
     def _on_standby(self, notice: notices.Standby) -> None:
         self._monitor.enter("standby", notice.error)
+        self._events.put(LinkDown(notice.error))
         self._log.info("standby", error=str(notice.error))
 
     def _on_refused(self, notice: notices.Refused) -> None:

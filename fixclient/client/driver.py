@@ -114,6 +114,9 @@ class Driver:
     def store(self, values: Mapping[str, str]) -> None:
         self._unstored.update(values)
 
+    def forget(self, values: Mapping[str, str]) -> None:
+        self._unstored = dict(self._unstored.items() - values.items())
+
     def mark_active(self) -> None:
         """Have the next step journal the time, even if nothing else has happened."""
         self._must_commit = True

@@ -2,12 +2,12 @@
 
 import asyncio
 from collections.abc import Callable, Mapping
-from datetime import UTC, datetime
 from math import inf
 
 from fixclient.client.config import BaseConfig
 from fixclient.client.driver import Driver
 from fixclient.client.health import Vitals
+from fixclient.client.hours import Hours, OutsideHours
 from fixclient.client.link import Link, open_link
 from fixclient.client.logs import MessageLog, get_logger, log_internal_error
 from fixclient.client.notices import Connecting, Notice, Standby, Stopped, Unreachable
@@ -20,10 +20,7 @@ from fixclient.client.venue import Venue
 from fixclient.errors import ConnectionFailed, FixError, JournalError
 from fixclient.journal.base import Journal
 from fixclient.session.batch import Ended, Recovered
-from fixclient.session.schedule import last_reset, stays_open, window_at
 
-# A schedule follows the wall clock, which can step, so long waits look at it again.
-_SCHEDULE_POLL = 30.0
 _JOURNAL_POLL = 0.2
 # Input that may wait in memory for a slow commit. The rest waits in TCP.
 _MAX_UNREAD_BYTES = 1 << 20
@@ -62,6 +59,7 @@ class Engine:
         )
         self.driver.remembered = remembered
         self._pump = Pump(self.driver, loop, immediate=journal.immediate, on_crash=self._on_crash)
+        self._hours = Hours(config.schedule, self._clock)
         self._retries = Retries(config, venue, inf)
         self._link: Link | None = None
         self._ended: asyncio.Future[Ended] | None = None
@@ -104,9 +102,13 @@ class Engine:
             await self._journal.close()
 
     async def commit(self, values: Mapping[str, str]) -> None:
-        """As `store`, but wait for the commit. If this raises, a later commit will take them."""
+        """As `store`, but wait for the commit. If it fails, no later commit takes the values."""
         self.driver.store(values)
-        await self._commit()
+        try:
+            await self._commit()
+        except JournalError:
+            self.driver.forget(values)
+            raise
 
     async def set_numbers(self, next_in: int | None, next_out: int | None) -> None:
         before = self.driver.numbers
@@ -169,7 +171,7 @@ class Engine:
             try:
                 ended = await self._attempt()
             except (ConnectionFailed, JournalError) as error:
-                ended = Ended(error, final=isinstance(error, _OutsideSchedule))
+                ended = Ended(error, final=isinstance(error, OutsideHours))
                 self._deliver([Unreachable(error)])
             if self._stopping:
                 return
@@ -183,7 +185,7 @@ class Engine:
         if not self.driver.loaded:
             await self._wait_for_journal()
             await asyncio.sleep(self._spacing())
-        closes = await self._wait_for_schedule()
+        await self._hours.wait_until_open(self._retries.give_up_at)
         if self._venue.rules.min_connect_interval:
             self.driver.mark_active()
             await self._commit()
@@ -198,13 +200,9 @@ class Engine:
         try:
             self._check_loaded()
             self._begin_session(link)
-            while not self._ended.done():
-                closes = self._extended(closes)
-                left = closes - self._clock().wall
-                if left <= 0:
-                    self.logout(ConnectionFailed("the schedule has closed the session"))
-                poll = None if closes == inf or left <= 0 else min(left, _SCHEDULE_POLL)
-                await asyncio.wait([self._ended], timeout=poll)
+            if await self._hours.closes_before(self._ended, self._epoch_started):
+                self.logout(ConnectionFailed("the schedule has closed the session"))
+            await asyncio.wait([self._ended])
             return self._ended.result()
         finally:
             self._ended.cancel()
@@ -240,19 +238,13 @@ class Engine:
                     self._deliver([Standby(error)])
             await asyncio.sleep(_JOURNAL_POLL)
 
-    def _extended(self, closes: float) -> float:
-        """One window may open as another closes, which is no reason to log out."""
-        schedule, wall = self._config.schedule, self._clock().wall
-        since = self.driver.numbers.epoch_started
-        if schedule and wall >= closes and stays_open(schedule, since, wall):
-            return window_at(schedule, wall).closes
-        return closes
+    def _epoch_started(self) -> float:
+        return self.driver.numbers.epoch_started
 
     def _begin_session(self, link: Link) -> None:
-        schedule, started = self._config.schedule, self.driver.session.numbers.epoch_started
-        wall, by_venue = self._clock().wall, self._venue.reset_due
-        reset_due = bool(schedule and started < last_reset(schedule, wall)) or bool(
-            by_venue and by_venue(started, wall)
+        started, by_venue = self._epoch_started(), self._venue.reset_due
+        reset_due = self._hours.reset_is_due(started) or bool(
+            by_venue and by_venue(started, self._clock().wall)
         )
         if self._message_log:
             self._message_log = MessageLog(self._log)
@@ -260,23 +252,6 @@ class Engine:
         self.driver.connected(reset_due=reset_due)
         link.attach(self._on_data, self._on_lost, self._on_writable)
         self._pump.now()
-
-    async def _wait_for_schedule(self) -> float:
-        """Returns when the session closes, by the wall clock."""
-        schedule = self._config.schedule
-        while schedule:
-            now = self._clock()
-            opens, closes = window_at(schedule, now.wall)
-            if opens <= now.wall:
-                return closes
-            if now.monotonic + opens - now.wall > self._retries.give_up_at:
-                opening = datetime.fromtimestamp(opens, UTC)
-                raise _OutsideSchedule(
-                    f"the schedule opens at {opening:%a %d %b %H:%M} UTC",
-                    hint="Use `connect(wait=True)` to wait for it.",
-                )
-            await asyncio.sleep(min(opens - now.wall, _SCHEDULE_POLL))
-        return inf
 
     def _on_data(self, data: bytes) -> None:
         if self._message_log:
@@ -325,7 +300,3 @@ def _internal(error: Exception) -> FixError:
     if isinstance(error, FixError):  # from a hook of the user's
         return error
     return FixError(f"internal error: {type(error).__name__}", hint="The log has its traceback.")
-
-
-class _OutsideSchedule(ConnectionFailed):
-    pass

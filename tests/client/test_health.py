@@ -3,7 +3,7 @@ import asyncio
 import pytest
 from prometheus_client import CollectorRegistry
 
-from fixclient import JournalLocked, OrderRejected
+from fixclient import JournalError, JournalLocked, OrderRejected
 from fixclient.metrics import Collector
 from fixclient.sim import OdxSimulator
 from fixclient.venues import odx
@@ -57,8 +57,10 @@ async def test_a_standby_takes_over_when_the_journal_is_free(sim, tmp_path):
         order = await active.buy("7203", 100, 2400)
         with pytest.raises(JournalLocked):
             await standby.connect()
+        events = standby.events()
         waiting = asyncio.create_task(standby.connect(wait=True))
         await until(lambda: standby.health().state == "standby")
+        assert isinstance((await anext(events)).error, JournalLocked)
     await waiting
     await standby.orders.get(order.cl_ord_id).cancel()
     await standby.close()
@@ -74,3 +76,16 @@ async def test_metrics(sim):
         await client.buy("7203", 100, 2400)
         for name in ("ready", "open_orders", "logons_total"):
             assert registry.get_sample_value(f"fixclient_{name}", labels) == 1
+
+
+async def test_a_standby_cannot_lift_the_owners_kill_switch_later(sim, tmp_path):
+    active, standby = (make_client(odx, sim, store=tmp_path / "j.db") for _ in range(2))
+    async with active:
+        waiting = asyncio.create_task(standby.connect(wait=True))
+        await until(lambda: standby.health().state == "standby")
+        with pytest.raises(JournalError):
+            await standby.lift_kill_switch()
+        await active.engage_kill_switch("stop")
+    await waiting
+    assert standby.kill_switch == "stop"
+    await standby.close()
