@@ -3,8 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 ARGS ?=
 
-.PHONY: demo test test-pure test-postgres test-notebooks test-install lint interop fuzz soak \
-	benchmark clean
+.PHONY: demo test test-pure test-postgres test-notebooks test-benchmarks test-install lint \
+	interop fuzz soak benchmark clean
 .PRECIOUS: $(VENV)/.extra-%
 
 demo: $(VENV)/.package
@@ -21,6 +21,9 @@ test-postgres: $(VENV)/.extra-dev
 
 test-notebooks: $(VENV)/.extra-dev $(VENV)/.extra-notebooks
 	$(BIN)/pytest -m notebook tests/notebook $(ARGS)
+
+test-benchmarks: $(VENV)/.extra-dev
+	$(BIN)/pytest -m benchmark $(ARGS)
 
 test-install:
 	tests/install/run $(PYTHON)

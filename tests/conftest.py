@@ -11,6 +11,14 @@ def pytest_asyncio_loop_factories(config, item):
     return {"jumping": JumpingLoop}
 
 
+def pytest_collection_modifyitems(config, items):
+    if "postgres" not in config.getoption("markexpr"):
+        skip = pytest.mark.skip(reason="needs a PostgreSQL server: run `make test-postgres`")
+        for item in items:
+            if item.get_closest_marker("postgres"):
+                item.add_marker(skip)
+
+
 @pytest.fixture(autouse=True)
 def _private_state_directory(tmp_path, monkeypatch):
     monkeypatch.setenv("FIXCLIENT_STATE_DIR", str(tmp_path / "state"))

@@ -14,6 +14,8 @@ from benchmarks.report import as_markdown
 from benchmarks.results import Row, at_least, at_most
 from benchmarks.traffic import FEW_TAGS, Traffic
 
+pytestmark = pytest.mark.benchmark
+
 
 @pytest.fixture(scope="module")
 def client():

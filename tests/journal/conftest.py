@@ -3,7 +3,7 @@
 import pytest
 
 from fixclient.journal.sqlite import SqliteJournal
-from tests.postgres.fixtures import postgres, pytest_configure  # noqa: F401
+from tests.postgres.fixtures import postgres  # noqa: F401
 
 BACK_ENDS = [
     "sqlite_file",

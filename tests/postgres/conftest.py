@@ -1,6 +1,6 @@
 import pytest
 
-from tests.postgres.fixtures import postgres, pytest_configure, store  # noqa: F401
+from tests.postgres.fixtures import postgres, store  # noqa: F401
 from tests.postgres.proxy import Proxy
 
 

@@ -11,10 +11,6 @@ import pytest
 from tests.postgres.cluster import Cluster, NoPostgres
 
 
-def pytest_configure(config):
-    config.addinivalue_line("markers", "postgres: slow, and needs PostgreSQL's server")
-
-
 @cache  # not a session fixture, which each importing folder would have a copy of
 def _shared_cluster():
     if find_spec("asyncpg") is None:
