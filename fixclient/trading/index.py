@@ -6,11 +6,13 @@ A finished order leaves memory after a day, or once FINISHED_KEPT others have fi
 from collections import OrderedDict, defaultdict
 
 from fixclient.trading.fills import OrderFills
-from fixclient.trading.report import Report
+from fixclient.trading.report import Report, TradeEffect
 from fixclient.trading.state import LIVE, OrderState
 
 FINISHED_KEPT = 10_000
 FINISHED_KEPT_SECONDS = 86_400
+# Shorter than any market's night, and far longer than a finished order's last reports take.
+_OVERNIGHT_SECONDS = 4 * 3600
 
 
 def cl_ord_id_reference(cl_ord_id: str) -> str:
@@ -30,6 +32,11 @@ def references_in(report: Report) -> list[str]:
 def references_of(order: OrderState) -> list[str]:
     by_order_id = [order_id_reference(order.order_id)] if order.order_id else []
     return [cl_ord_id_reference(known) for known in order.cl_ord_ids] + by_order_id
+
+
+def is_adopted(order: OrderState) -> bool:
+    """Whether we learnt of it from a report. Only then are its terms a whole frame."""
+    return order.terms.startswith("8=")
 
 
 class OrderIndex:
@@ -63,7 +70,11 @@ class OrderIndex:
         return None if key is None else self.orders[key]
 
     def find(self, report: Report, wall: float) -> OrderState | None:
-        order = self.by_cl_ord_id(report.cl_ord_id) or self.by_cl_ord_id(report.orig_cl_ord_id)
+        order = self.by_cl_ord_id(report.cl_ord_id)
+        if order is None or (order.status not in LIVE and self._is_namesake(order, report, wall)):
+            order = self.by_cl_ord_id(report.orig_cl_ord_id)
+            if order and order.status not in LIVE and self._is_namesake(order, report, wall):
+                order = None
         if order and not (self._stable_order_ids and _has_other_order_id(order, report)):
             return order
         key = self._by_order_id.get(report.order_id or "")
@@ -96,6 +107,21 @@ class OrderIndex:
         self._unlink(self._by_cl_ord_id, order.cl_ord_ids, key)
         self._unlink(self._by_order_id, (order.order_id,), key)
         return order
+
+    def _is_namesake(self, finished: OrderState, report: Report, wall: float) -> bool:
+        """Whether it only shares a ClOrdID with the report: others reuse theirs each day."""
+        recent = wall - finished.updated < _OVERNIGHT_SECONDS
+        if recent or self._stable_order_ids or finished.pending or not is_adopted(finished):
+            return False
+        if trade := report.trade:
+            undoes = trade.effect in (TradeEffect.CANCEL, TradeEffect.CORRECT)
+            if undoes or self.fills[finished.key].knows(trade):
+                return False
+        if self._by_order_id.get(report.order_id or "") != finished.key:
+            return True
+        # The OrderID may have come round again too, and then only an order's start tells.
+        starts = report.status in LIVE and not (trade or report.cum_quantity)
+        return starts and not (report.orig_cl_ord_id or report.possible_resend)
 
     def _link(self, index: dict[str, int], name: str, order: OrderState) -> None:
         """Of two orders with one id, a live one is the one meant; failing that, the later."""

@@ -1,3 +1,6 @@
+import time
+from datetime import datetime
+
 import pytest
 
 from fixclient.sim import AseanLinkSimulator
@@ -22,3 +25,11 @@ async def client(sim, exchange):
     defaults = {"order_capacity": "A"} if exchange == "XBKK" else {}
     async with make_client(aseanlink, sim, **defaults) as client:
         yield client
+
+
+@pytest.fixture
+def set_clock(monkeypatch):
+    def set_to(moment):
+        monkeypatch.setattr(time, "time", lambda: datetime.fromisoformat(moment).timestamp())
+
+    return set_to

@@ -199,6 +199,44 @@ async def test_a_drop_copy_takes_a_refused_duplicate_for_no_order(sim):
         assert [(order.cl_ord_id, order.status) for order in copy.orders] == [("S1", "OPEN")]
 
 
+@pytest.mark.parametrize("later", ["2026-03-03T08:30+08:00", "2026-03-05T08:30+08:00"])
+@pytest.mark.parametrize("order_id", [2001, 1001, 1002])
+async def test_a_drop_copy_keeps_apart_each_days_use_of_a_cl_ord_id(
+    sim, tmp_path, set_clock, later, order_id
+):
+    settings = {"drop_copy": True, "daily_reset": True, "store": tmp_path / "journal.db"}
+    set_clock("2026-03-02T17:00+08:00")
+    async with make_client(aseanlink, sim, **settings):
+        report(sim, "11=S1|17=E1|150=F|39=2|38=100|14=100|151=0|31=9|32=100")
+        report(sim, "11=S2|17=E2|150=4|39=4|38=200|14=0|151=0|31=0", order_id=1002)
+        await settle()
+    set_clock(later)
+    sim.daily_reset()
+    async with make_client(aseanlink, sim, **settings) as copy:
+        today = {"order_id": order_id, "side": 2, "when": "20260305-02:00:00.000"}
+        report(sim, "11=S1|17=E1|150=0|39=0|38=500|14=0|151=500|31=0", **today)
+        report(sim, "11=S2|41=S1|17=E2|150=5|39=0|38=600|14=0|151=600|31=0", **today)
+        report(sim, "11=S2|17=E3|150=F|39=1|38=600|14=300|151=300|31=9|32=300", **today)
+        await settle()
+        (order,) = copy.orders.open
+        assert (order.side, order.quantity, order.filled_quantity) == (Side.SELL, 600, 300)
+        assert (len(order.reports), dict(copy.positions)) == (3, {"S68": -200})
+
+
+async def test_a_drop_copy_takes_a_later_days_bust_to_the_old_order(sim, tmp_path, set_clock):
+    settings = {"drop_copy": True, "daily_reset": True, "store": tmp_path / "journal.db"}
+    set_clock("2026-03-02T17:00+08:00")
+    async with make_client(aseanlink, sim, **settings):
+        report(sim, "11=S1|17=E1|150=F|39=2|38=100|14=100|151=0|31=9|32=100|880=M1")
+        await settle()
+    set_clock("2026-03-03T08:30+08:00")
+    sim.daily_reset()
+    async with make_client(aseanlink, sim, **settings) as copy:
+        report(sim, "11=S1|17=E9|150=H|39=4|38=100|14=0|151=0|31=9|32=100|880=M1", order_id=7)
+        await settle()
+        assert (len(list(copy.orders)), copy.positions.get("S68", 0)) == (1, 0)
+
+
 async def test_an_adopted_order_is_replaced_through_its_own_broker(sim, client):
     fields = {"target_sub_id": "TWOB2", "account": "A1", "parties": [{"party_id": "CDS1"}]}
     order_id = (await client.buy("S68", 500, 9, **fields)).order_id

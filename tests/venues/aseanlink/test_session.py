@@ -1,6 +1,4 @@
 import asyncio
-import time
-from datetime import datetime
 
 import pytest
 
@@ -36,14 +34,6 @@ OPENSSL = {
     "password": "A2C1ACECA253A4F7B04C0E32ECD7929A",  # a whole block, so one more of padding
     "123456789012345": "D3E3A6C29E06CA9077E4715A4141BE36",
 }
-
-
-@pytest.fixture
-def set_clock(monkeypatch):
-    def set_to(moment):
-        monkeypatch.setattr(time, "time", lambda: datetime.fromisoformat(moment).timestamp())
-
-    return set_to
 
 
 def logons(sim, tag):
