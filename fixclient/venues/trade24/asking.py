@@ -96,13 +96,23 @@ class Asker:
                 raise_if_reject(conversation, record)
                 if failure is None and (failure := _error_in(record)):
                     self._requests.start_round_trip(conversation)  # it may have no last record
-                records.append(record)
-                report_progress(progress, kind.name, len(records))
+                if not _is_marker(record):
+                    records.append(record)
+                    report_progress(progress, kind.name, len(records))
                 if kind.is_last and kind.is_last(record):
                     break
         if failure:
             raise request_rejected(name, None, failure)
+        if not records:
+            report_progress(progress, kind.name, 0)
         return records
+
+
+def _is_marker(record: Message) -> bool:
+    """Whether it only ends a download, or stands for an empty one."""
+    if isinstance(record, DownloadRecord):
+        return not record.symbol
+    return isinstance(record, TradeOrderDownloadComplete)
 
 
 def _error_in(record: Message) -> str | None:

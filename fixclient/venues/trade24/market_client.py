@@ -177,7 +177,7 @@ class MarketClient(TradingClient[Config]):
 
         kind = Download(name, lambda message: isinstance(message, record), is_last)
         records = await self._asker.download(request, kind, progress or self._progress)
-        return [found for found in records if isinstance(found, record) and found.symbol]
+        return [found for found in records if isinstance(found, record)]
 
     async def _download_states(
         self, chosen: Filter, progress: Progress | None

@@ -27,6 +27,14 @@ async def test_connect_downloads_everything_and_reports_progress(sim):
     assert seen["market state"] == len(sim.symbols)
 
 
+async def test_progress_counts_records_and_not_the_end_marker(client):
+    seen = []
+    assert await client.download_orders(progress=lambda *told: seen.append(told)) == []
+    await client.buy("XTZ6", 1, "95.000")
+    assert len(await client.download_orders(progress=lambda *told: seen.append(told))) == 1
+    assert seen == [("orders", 0), ("orders", 1)]
+
+
 async def test_a_failing_progress_callback_does_not_cost_the_download(client):
     assert await client.download_instruments(progress=lambda *_: 1 / 0)
 
