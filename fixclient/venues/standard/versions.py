@@ -45,7 +45,7 @@ _FIELDS: dict[int | tuple[str, int], range | tuple[int, ...]] = {
     125: (40,),
     201: (41, 42, 44, 50),
     802: _since(44),
-    **dict.fromkeys([("G", 114), ("H", 22), ("H", 48)], _since(41)),
+    **dict.fromkeys([("F", 152), ("G", 114), ("H", 22), ("H", 48)], _since(41)),
     **dict.fromkeys([("F", 1), ("H", 1)], _since(42)),
 }
 _VALUES = {
