@@ -12,6 +12,7 @@ from fixclient.messages.decoder import decode_as
 from fixclient.messages.enums import Side
 from fixclient.trading.exposure import Leg
 from fixclient.trading.ids import ClOrdIds
+from fixclient.trading.index import is_adopted
 from fixclient.trading.state import OrderState, direction
 from fixclient.wire.fields import to_bytes
 
@@ -25,8 +26,37 @@ class Terms(NamedTuple):
     price: Decimal | None
 
 
+def latest_terms(order: OrderState) -> bytes:
+    """The last replace that was accepted, or else the order, or the report it was adopted from."""
+    return to_bytes(order.amended_terms or order.terms)
+
+
+def has_reported_terms(order: OrderState) -> bool:
+    """Whether its latest terms are a report of the venue's, and no request of ours."""
+    return is_adopted(order) and not order.amended_terms
+
+
+def carried_terms(order: OrderState, terms: Message) -> dict[str, Any]:
+    """What a request about the order repeats: `terms`, brought up to date by the venue's reports.
+
+    `terms` are its `latest_terms`, decoded. The caller keeps the fields that its request has.
+    """
+    fields = given_fields(terms)
+    for name in ("cl_ord_id", "orig_cl_ord_id", "order_id", "transact_time"):
+        fields.pop(name, None)
+    current = {
+        "orig_cl_ord_id": order.cl_ord_id,
+        "order_id": order.order_id,
+        "order_qty": order.quantity or None,
+        "price": order.price if "price" in fields else None,
+    }
+    return fields | {name: value for name, value in current.items() if value is not None}
+
+
 class OrderForms(ABC):
     """The client fills in what `defaults` gives, and the ClOrdID, where a model leaves them out."""
+
+    unchangeable: ClassVar[frozenset[str]] = frozenset({"symbol", "side", "orig_cl_ord_id"})
 
     # Whether a replace with no price leaves the price as it is, or makes a market order.
     replace_keeps_price: ClassVar[bool] = False
@@ -73,6 +103,10 @@ class OrderForms(ABC):
         """A price as on the wire, in the units that the user works in."""
         return price
 
+    def _check_changeable(self, changes: Mapping[str, Any]) -> None:
+        if fixed := sorted(self.unchangeable.intersection(changes)):
+            raise InvalidMessage(f"a replace cannot change `{fixed[0]}`", hint="Place a new order.")
+
 
 class StandardForms(OrderForms):
     """Requests that name the order by OrigClOrdID, and replaces that repeat its terms."""
@@ -80,14 +114,12 @@ class StandardForms(OrderForms):
     new_order_model: ClassVar[type[Message]]
     replace_model: ClassVar[type[Message]]
     cancel_model: ClassVar[type[Message]]
-    unchangeable: ClassVar[frozenset[str]] = frozenset({"symbol", "side", "orig_cl_ord_id"})
 
     def limit_order(self, fields: Mapping[str, Any]) -> Message:
         return self.new_order_model(**fields)
 
     def replace(self, order: OrderState, changes: Mapping[str, Any]) -> Message:
-        if fixed := sorted(self.unchangeable.intersection(changes)):
-            raise InvalidMessage(f"a replace cannot change `{fixed[0]}`", hint="Place a new order.")
+        self._check_changeable(changes)
         return self.replace_model(**{**self._carried(self.replace_model, order), **changes})
 
     def cancel(self, order: OrderState) -> Message:
@@ -96,18 +128,6 @@ class StandardForms(OrderForms):
         return self.cancel_model(**fields)
 
     def _carried(self, model: type[Message], order: OrderState) -> dict[str, Any]:
-        fields = given_fields(decode_as(model, to_bytes(order.amended_terms or order.terms)))
-        current = {
-            "cl_ord_id": None,
-            "transact_time": None,
-            "orig_cl_ord_id": order.cl_ord_id,
-            "order_id": order.order_id,
-            "symbol": order.symbol,
-            "side": order.side,
-            "order_qty": order.quantity,
-        }
-        if "price" in fields:
-            current["price"] = order.price
-        return fields | {
-            name: value for name, value in current.items() if name in model.model_fields
-        }
+        fields = carried_terms(order, decode_as(model, latest_terms(order)))
+        fields |= {"symbol": order.symbol, "side": order.side}
+        return {name: value for name, value in fields.items() if name in model.model_fields}

@@ -4,11 +4,12 @@ import time
 from collections.abc import Mapping
 from typing import Any
 
-from fixclient.client.forms import StandardForms
+from fixclient.client.forms import StandardForms, has_reported_terms
 from fixclient.errors import InvalidMessage
 from fixclient.messages.base import Message, given_fields
 from fixclient.messages.decoder import decode_as
 from fixclient.trading.ids import ClOrdIds
+from fixclient.trading.index import is_adopted
 from fixclient.trading.state import OrderState
 from fixclient.venues.aseanlink.config import Config, order_defaults
 from fixclient.venues.aseanlink.enums import OrdType, TimeInForce, TriggerAction
@@ -94,11 +95,10 @@ class Forms(StandardForms):
         if order.price and fields.get("ord_type") in _RESTS_AS_LIMIT:
             # Under its first type, what is left would go to market again.
             fields |= {"ord_type": OrdType.LIMIT, "price": order.price}
-        adopted = order.terms.startswith("8=")
-        if not adopted:
+        if not is_adopted(order):
             # Reports give a short sale as a plain one, so a restatement may have changed the side.
             fields["side"] = decode_as(OrderCancelRequest, to_bytes(order.terms)).side
-        elif not order.amended_terms:
+        elif has_reported_terms(order):
             # The terms come from a report, which travelled the other way.
             ours, theirs = fields.get("target_sub_id"), fields.get("sender_sub_id")
             fields |= {"sender_sub_id": ours, "target_sub_id": theirs}

@@ -5,9 +5,15 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any, TypeVar
 
-from fixclient.client.forms import OrderForms, Terms
+from fixclient.client.forms import (
+    OrderForms,
+    Terms,
+    carried_terms,
+    has_reported_terms,
+    latest_terms,
+)
 from fixclient.errors import InvalidMessage
-from fixclient.messages.base import Message, given_fields
+from fixclient.messages.base import Message
 from fixclient.messages.decoder import decode_as
 from fixclient.messages.enums import HandlInst, TimeInForce
 from fixclient.trading.ids import ClOrdIds
@@ -33,7 +39,6 @@ from fixclient.venues.iress.order_messages import (
     OrderCancelRequest,
     OrderTerms,
 )
-from fixclient.wire.fields import to_bytes
 
 M = TypeVar("M", bound=Message)
 
@@ -67,6 +72,9 @@ class Ids(ClOrdIds):
 
 class Forms(OrderForms):
     ids: Ids
+    unchangeable = OrderForms.unchangeable.union(
+        Contract.model_fields, ("ex_destination", "handl_inst", "order_id")
+    )
 
     def __init__(self, config: Config) -> None:
         super().__init__(config.account, Ids())
@@ -89,9 +97,7 @@ class Forms(OrderForms):
         return super().is_cancel(message)
 
     def replace(self, order: OrderState, changes: Mapping[str, Any]) -> Message:
-        unchangeable = {*Contract.model_fields, "ex_destination", "handl_inst", "side"}
-        if fixed := sorted({*unchangeable, "orig_cl_ord_id", "order_id"}.intersection(changes)):
-            raise InvalidMessage(f"a replace cannot change `{fixed[0]}`", hint="Place a new order.")
+        self._check_changeable(changes)
         fields = self.carried(OrderCancelReplaceRequest, order)
         if "ord_type" in changes:
             fields.pop("exec_inst", None)
@@ -182,19 +188,11 @@ class Forms(OrderForms):
 
 
 def _present_terms(order: OrderState) -> dict[str, Any]:
-    if order.amended_terms or not order.terms.startswith("8="):
-        fields = given_fields(decode_as(OrderTerms, to_bytes(order.amended_terms or order.terms)))
-    else:  # it was adopted from a report
-        report = decode_as(ExecutionReport, to_bytes(order.terms))
-        fields = given_fields(report) | route_back(report) | {"text": None}
-    if "price" in fields:
-        unpriced = fields.get("ord_type") is OrdType.MARKET  # its reports may still show one
-        fields["price"] = None if unpriced else order.price
-    return fields | {
-        "cl_ord_id": None,
-        "exec_id": None,
-        "transact_time": None,
-        "orig_cl_ord_id": order.cl_ord_id,
-        "order_id": order.order_id,
-        "order_qty": order.quantity,
-    }
+    if has_reported_terms(order):
+        report = decode_as(ExecutionReport, latest_terms(order))
+        fields = carried_terms(order, report) | route_back(report) | {"text": None, "exec_id": None}
+    else:
+        fields = carried_terms(order, decode_as(OrderTerms, latest_terms(order)))
+    if fields.get("ord_type") is OrdType.MARKET:
+        fields.pop("price", None)  # its reports may still show one
+    return fields | {"order_qty": order.quantity}  # even 0, which a cancelled client order has

@@ -6,9 +6,15 @@ from decimal import Decimal
 from functools import cache
 from typing import Annotated, Any, ClassVar
 
-from fixclient.client.forms import OrderForms, StandardForms, Terms
+from fixclient.client.forms import (
+    OrderForms,
+    Terms,
+    carried_terms,
+    has_reported_terms,
+    latest_terms,
+)
 from fixclient.errors import InvalidMessage
-from fixclient.messages.base import Message, given_fields
+from fixclient.messages.base import Message
 from fixclient.messages.decoder import decode_as
 from fixclient.messages.encoder import encode_fields
 from fixclient.messages.enums import HandlInst, OrdType, Side
@@ -18,7 +24,7 @@ from fixclient.trading.state import ZERO, OrderState
 from fixclient.venues.standard.catalog import BUILT_IN
 from fixclient.venues.standard.order_messages import PRICES_OF
 from fixclient.venues.standard.versions import Version, fit_to_version, has_field, is_built_in
-from fixclient.wire.fields import split_fields, to_bytes
+from fixclient.wire.fields import split_fields
 
 # The messages whose ClOrdID and TransactTime the client fills in.
 FILLED_IN = frozenset("DFGq")
@@ -80,8 +86,7 @@ class Forms(OrderForms):
         return self._model("D", fields)
 
     def replace(self, order: OrderState, changes: Mapping[str, Any]) -> Message:
-        if fixed := sorted(StandardForms.unchangeable.intersection(changes)):
-            raise InvalidMessage(f"a replace cannot change `{fixed[0]}`", hint="Place a new order.")
+        self._check_changeable(changes)
         self._check_nothing_is_lost(order)
         fields = self._carried("G", order)
         # A change of type sheds the prices that the new type does not have.
@@ -136,23 +141,15 @@ class Forms(OrderForms):
     def _carried(self, msg_type: str, order: OrderState) -> dict[str, Any]:
         """The order as it stands, in those fields that the request has."""
         model = self._models[msg_type]
-        fields = given_fields(decode_as(model, to_bytes(order.amended_terms or order.terms)))
-        current = {
-            "orig_cl_ord_id": order.cl_ord_id,
-            "order_id": order.order_id,
-            "side": order.side,
-            "order_qty": order.quantity or None,
-            "price": order.price if "price" in fields else None,
-        }
-        fields |= {name: value for name, value in current.items() if value is not None}
+        fields = carried_terms(order, decode_as(model, latest_terms(order)))
+        if order.side:
+            fields["side"] = order.side
         slots = table_of(model).by_name
         standard = issubclass(model, BUILT_IN[msg_type])
         return {
             name: value
             for name, value in fields.items()
-            if name in slots
-            and name not in ("cl_ord_id", "transact_time")
-            and (not standard or self._carries(model, slots[name].tag))
+            if name in slots and (not standard or self._carries(model, slots[name].tag))
         }
 
     def _carries(self, model: type[Message], tag: int) -> bool:
@@ -163,11 +160,11 @@ class Forms(OrderForms):
 
     def _check_nothing_is_lost(self, order: OrderState) -> None:
         """A venue takes a field that a replace leaves out as removed."""
-        model, terms = self._models["G"], order.amended_terms or order.terms
-        if not is_built_in(model) or terms.startswith("8="):  # adopted from a report
+        model = self._models["G"]
+        if not is_built_in(model) or has_reported_terms(order):
             return
         known = _all_tags(table_of(model))
-        for tag, _ in split_fields(to_bytes(terms)):
+        for tag, _ in split_fields(latest_terms(order)):
             if tag not in known or not has_field(self._version, "D", tag):
                 raise InvalidMessage(
                     f"a replace would drop tag {tag} from the order",
