@@ -1,4 +1,8 @@
-"""Standard FIX values that more than one venue uses. Each member's value is its wire text."""
+"""Standard FIX values that more than one venue uses. Each member's value is its wire text.
+
+A venue that takes fewer narrows its requests with `Literal`. One that adds values, or gives them
+other meanings, has a class of its own, with these member names where the meaning is the same.
+"""
 
 from enum import StrEnum
 
@@ -152,3 +156,68 @@ class TradSesStatus(StrEnum):
     PRE_OPEN = "4"
     PRE_CLOSE = "5"
     REQUEST_REJECTED = "6"
+
+
+class SubscriptionRequestType(StrEnum):
+    SNAPSHOT = "0"
+    SUBSCRIBE = "1"
+    UNSUBSCRIBE = "2"
+
+
+class MDUpdateType(StrEnum):
+    FULL_REFRESH = "0"
+    INCREMENTAL_REFRESH = "1"
+
+
+class MDUpdateAction(StrEnum):
+    NEW = "0"
+    CHANGE = "1"
+    DELETE = "2"
+    DELETE_THRU = "3"
+    DELETE_FROM = "4"
+    OVERLAY = "5"
+
+
+class MDEntryType(StrEnum):
+    BID = "0"
+    OFFER = "1"
+    TRADE = "2"
+    INDEX_VALUE = "3"
+    OPENING_PRICE = "4"
+    CLOSING_PRICE = "5"
+    SETTLEMENT_PRICE = "6"
+    HIGH_PRICE = "7"
+    LOW_PRICE = "8"
+    VWAP = "9"
+    IMBALANCE = "A"
+    TRADE_VOLUME = "B"
+    OPEN_INTEREST = "C"
+    MID_PRICE = "H"
+    EMPTY_BOOK = "J"
+
+
+class PutOrCall(StrEnum):
+    PUT = "0"
+    CALL = "1"
+
+
+class MDReqRejReason(StrEnum):
+    UNKNOWN_SYMBOL = "0"
+    DUPLICATE_MD_REQ_ID = "1"
+    INSUFFICIENT_BANDWIDTH = "2"
+    INSUFFICIENT_PERMISSIONS = "3"
+    UNSUPPORTED_SUBSCRIPTION_REQUEST_TYPE = "4"
+    UNSUPPORTED_MARKET_DEPTH = "5"
+    UNSUPPORTED_MD_UPDATE_TYPE = "6"
+    UNSUPPORTED_AGGREGATED_BOOK = "7"
+    UNSUPPORTED_MD_ENTRY_TYPE = "8"
+
+
+class CxlRejReason(StrEnum):
+    TOO_LATE = "0"
+    UNKNOWN_ORDER = "1"
+    BROKER_OR_EXCHANGE_OPTION = "2"
+    ALREADY_PENDING = "3"
+    DUPLICATE_CL_ORD_ID = "6"
+    PRICE_EXCEEDS_BAND = "8"
+    OTHER = "99"

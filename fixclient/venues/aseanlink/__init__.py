@@ -2,6 +2,7 @@
 
 from fixclient.messages.admin import Heartbeat, Logout, ResendRequest, SequenceReset, TestRequest
 from fixclient.messages.enums import (
+    CxlRejReason,
     CxlRejResponseTo,
     ExecType,
     OrdStatus,
@@ -12,7 +13,6 @@ from fixclient.venues.aseanlink.client import Client
 from fixclient.venues.aseanlink.config import Config
 from fixclient.venues.aseanlink.enums import (
     BursaCapacity,
-    CxlRejReason,
     Exchange,
     OrderRestriction,
     OrdType,

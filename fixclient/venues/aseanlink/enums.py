@@ -100,8 +100,3 @@ class TriggerPriceDirection(StrEnum):
 class TriggerTradingSession(StrEnum):
     OPEN = "OPEN"
     PRE_CLOSE = "PRE-CLOSE"
-
-
-class CxlRejReason(StrEnum):
-    UNKNOWN_ORDER = "1"
-    OTHER = "99"

@@ -9,11 +9,10 @@ from pydantic import AwareDatetime, Field, model_validator
 from fixclient.messages import admin, orders
 from fixclient.messages.base import Group, Message
 from fixclient.messages.catalog import Catalog
-from fixclient.messages.enums import Side
+from fixclient.messages.enums import CxlRejReason, Side
 from fixclient.messages.table import Tag, table_of
 from fixclient.messages.types import Ascii
 from fixclient.venues.aseanlink.enums import (
-    CxlRejReason,
     Exchange,
     OrderRestriction,
     OrdType,

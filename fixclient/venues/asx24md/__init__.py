@@ -8,7 +8,15 @@ from fixclient.messages.admin import (
     SequenceReset,
     TestRequest,
 )
-from fixclient.messages.enums import BusinessRejectReason, SessionRejectReason, Side
+from fixclient.messages.enums import (
+    BusinessRejectReason,
+    MDReqRejReason,
+    MDUpdateAction,
+    MDUpdateType,
+    SessionRejectReason,
+    Side,
+    SubscriptionRequestType,
+)
 from fixclient.venues.asx24md.catalog import Logon, Logout, decode
 from fixclient.venues.asx24md.client import Client
 from fixclient.venues.asx24md.config import Config
@@ -18,27 +26,23 @@ from fixclient.venues.asx24md.enums import (
     Market,
     MatchType,
     MDEntryType,
-    MDReqRejReason,
-    MDUpdateAction,
-    MDUpdateType,
     MultilegPriceMethod,
     QuoteCondition,
     SecurityListRequestType,
     SecurityRequestResult,
     SecurityTradingStatus,
     SessionStatus,
-    SubscriptionRequestType,
     TradeCondition,
     TradSesStatus,
     TrdType,
 )
 from fixclient.venues.asx24md.market_messages import (
+    IncrementalEntry,
     LineOfText,
     MarketDataIncrementalRefresh,
     MarketDataRequestReject,
     MarketDataSnapshotFullRefresh,
     MDEntry,
-    MDIncrement,
     News,
     QuotedInstrument,
     QuoteRequest,
@@ -91,6 +95,7 @@ __all__ = [
     "ExecutionVenue",
     "HaltReason",
     "Heartbeat",
+    "IncrementalEntry",
     "Instrument",
     "InstrumentAttribute",
     "InstrumentKind",
@@ -106,7 +111,6 @@ __all__ = [
     "LotTypeRule",
     "MDEntry",
     "MDEntryType",
-    "MDIncrement",
     "MDReqRejReason",
     "MDUpdateAction",
     "MDUpdateType",

@@ -9,7 +9,8 @@ from fixclient.client.requests import Requests, request_rejected
 from fixclient.errors import FixError, NotSent, OutcomeUnknown, RequestRejected
 from fixclient.messages.admin import BusinessMessageReject
 from fixclient.messages.base import Message
-from fixclient.venues.asx24md.enums import SecurityRequestResult, SubscriptionRequestType
+from fixclient.messages.enums import SubscriptionRequestType
+from fixclient.venues.asx24md.enums import SecurityRequestResult
 from fixclient.venues.asx24md.market_messages import (
     MarketDataIncrementalRefresh,
     MarketDataRequestReject,

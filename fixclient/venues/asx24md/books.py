@@ -5,7 +5,8 @@ from functools import partial
 
 from fixclient.marketdata.book import Book, BookEntry
 from fixclient.marketdata.ladder import Ladder
-from fixclient.venues.asx24md.enums import MDEntryType, MDUpdateAction, QuoteCondition
+from fixclient.messages.enums import MDUpdateAction
+from fixclient.venues.asx24md.enums import MDEntryType, QuoteCondition
 from fixclient.venues.asx24md.market_messages import (
     MarketDataIncrementalRefresh,
     MarketDataSnapshotFullRefresh,

@@ -58,21 +58,23 @@ class Client(DownloadClient):
         *,
         market_list: str | None = None,
         symbols: Symbols = None,
-        depth: int | None = None,
+        levels: int | None = None,
         aggregated: bool | None = None,
     ) -> _Opened[Book]:
-        """`depth` counts price levels. By default, books have all that the profile allows."""
-        detail = book_detail(self.config.profile, depth, aggregated)
+        """`levels` counts prices a side. By default, books have all that the profile allows."""
+        detail = book_detail(self.config.profile, levels, aggregated)
         subject = Subject(self._scope(market, market_list), detail, books=True)
         return self._market_data(subject, symbols)
 
     @asynccontextmanager
     async def follow(
-        self, symbol: str, *, depth: int | None = None, aggregated: bool | None = None
+        self, symbol: str, *, levels: int | None = None, aggregated: bool | None = None
     ) -> AsyncIterator[LiveView[Book]]:
         """One instrument's books, from whichever market lists it."""
         found = await self.find_instrument(symbol)
-        chosen = self.books(found.market, symbols=found.symbol, depth=depth, aggregated=aggregated)
+        chosen = self.books(
+            found.market, symbols=found.symbol, levels=levels, aggregated=aggregated
+        )
         async with chosen as books:
             yield books
 

@@ -81,11 +81,11 @@ class DownloadClient(SessionClient):
         market: str,
         *,
         market_list: str | None = None,
-        depth: int | None = None,
+        levels: int | None = None,
         aggregated: bool | None = None,
         progress: Progress | None = None,
     ) -> list[Book]:
-        detail = book_detail(self.config.profile, depth, aggregated)
+        detail = book_detail(self.config.profile, levels, aggregated)
         subject = Subject(self._scope(market, market_list), detail, books=True)
         return await self._snapshot(subject, progress)
 

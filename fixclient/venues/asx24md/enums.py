@@ -28,23 +28,6 @@ class SessionStatus(StrEnum):
     UNSOLICITED_LOGOUT = "108"
 
 
-class SubscriptionRequestType(StrEnum):
-    SNAPSHOT = "0"
-    SUBSCRIBE = "1"
-    UNSUBSCRIBE = "2"
-
-
-class MDUpdateType(StrEnum):
-    FULL_REFRESH = "0"
-    INCREMENTAL_REFRESH = "1"
-
-
-class MDUpdateAction(StrEnum):
-    NEW = "0"
-    CHANGE = "1"
-    DELETE = "2"
-
-
 class MDEntryType(StrEnum):
     BID = "0"
     OFFER = "1"
@@ -55,7 +38,7 @@ class MDEntryType(StrEnum):
     HIGH_PRICE = "7"
     LOW_PRICE = "8"
     IMBALANCE = "A"
-    VOLUME = "B"
+    TRADE_VOLUME = "B"
     OPEN_INTEREST = "C"
     EMPTY_BOOK = "J"
     PRIOR_SETTLEMENT_PRICE = "M"
@@ -66,17 +49,6 @@ class MDEntryType(StrEnum):
     EXTREME_TRADE_REFERENCE = "x"
     EXTREME_TRADE_UPPER = "y"
     EXTREME_TRADE_LOWER = "z"
-
-
-class MDReqRejReason(StrEnum):
-    UNKNOWN_SYMBOL = "0"
-    DUPLICATE_MD_REQ_ID = "1"
-    INSUFFICIENT_PERMISSIONS = "3"
-    UNSUPPORTED_SUBSCRIPTION_REQUEST_TYPE = "4"
-    UNSUPPORTED_MARKET_DEPTH = "5"
-    UNSUPPORTED_MD_UPDATE_TYPE = "6"
-    UNSUPPORTED_AGGREGATED_BOOK = "7"
-    UNSUPPORTED_MD_ENTRY_TYPE = "8"
 
 
 class QuoteCondition(StrEnum):

@@ -8,9 +8,10 @@ from typing import Any, TypeVar
 from fixclient.client.progress import Progress
 from fixclient.client.subscriptions import Feed
 from fixclient.errors import NotSent, RequestRejected
+from fixclient.messages.enums import SubscriptionRequestType
 from fixclient.venues.asx24md.asking import Asker, Call, DataLost
 from fixclient.venues.asx24md.books import BookSet
-from fixclient.venues.asx24md.enums import MDEntryType, SubscriptionRequestType
+from fixclient.venues.asx24md.enums import MDEntryType
 from fixclient.venues.asx24md.lists import Listing
 from fixclient.venues.asx24md.market_messages import QuoteRequest
 from fixclient.venues.asx24md.reference import Instrument

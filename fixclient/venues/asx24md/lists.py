@@ -10,8 +10,9 @@ from fixclient.client.conversation import Conversation
 from fixclient.client.progress import Progress, report_progress
 from fixclient.errors import OutcomeUnknown, RequestRejected
 from fixclient.messages.base import Message
+from fixclient.messages.enums import SubscriptionRequestType
 from fixclient.venues.asx24md.asking import Asker, Call
-from fixclient.venues.asx24md.enums import SecurityRequestResult, SubscriptionRequestType
+from fixclient.venues.asx24md.enums import SecurityRequestResult
 from fixclient.venues.asx24md.reference import Instrument, instruments_in
 from fixclient.venues.asx24md.reference_messages import Fragment
 from fixclient.venues.asx24md.requests import DerivativeSecurityListRequest, SecurityListRequest

@@ -5,13 +5,11 @@ from decimal import Decimal
 from typing import Annotated, ClassVar
 
 from fixclient.messages.base import Group, Message
-from fixclient.messages.enums import Side
+from fixclient.messages.enums import MDReqRejReason, MDUpdateAction, Side
 from fixclient.messages.table import Tag
 from fixclient.venues.asx24md.enums import (
     MatchType,
     MDEntryType,
-    MDReqRejReason,
-    MDUpdateAction,
     QuoteCondition,
     TradeCondition,
     TrdType,
@@ -46,7 +44,7 @@ class _Action(Group):
 
 
 # The last base's fields come first, and MDUpdateAction must start each entry.
-class MDIncrement(MDEntry, _Action):
+class IncrementalEntry(MDEntry, _Action):
     symbol: Annotated[str | None, Tag(55)] = None
     security_id: Annotated[str | None, Tag(48)] = None
     security_id_source: Annotated[str | None, Tag(22)] = None
@@ -70,7 +68,7 @@ class MarketDataIncrementalRefresh(Message):
 
     trade_date: Annotated[date | None, Tag(75)] = None
     md_req_id: Annotated[str | None, Tag(262)] = None
-    entries: Annotated[tuple[MDIncrement, ...], Tag(268, "NoMDEntries")]
+    entries: Annotated[tuple[IncrementalEntry, ...], Tag(268, "NoMDEntries")]
 
 
 class MarketDataRequestReject(Message):

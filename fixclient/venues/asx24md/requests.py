@@ -5,14 +5,10 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from fixclient.messages.base import Group, Message
+from fixclient.messages.enums import MDUpdateType, SubscriptionRequestType
 from fixclient.messages.table import Tag
 from fixclient.messages.types import Ascii
-from fixclient.venues.asx24md.enums import (
-    MDEntryType,
-    MDUpdateType,
-    SecurityListRequestType,
-    SubscriptionRequestType,
-)
+from fixclient.venues.asx24md.enums import MDEntryType, SecurityListRequestType
 
 NO_SYMBOL = "[N/A]"
 

@@ -4,7 +4,8 @@ from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
 from fixclient.errors import InvalidMessage
-from fixclient.venues.asx24md.enums import MDEntryType, MDUpdateType, SubscriptionRequestType
+from fixclient.messages.enums import MDUpdateType, SubscriptionRequestType
+from fixclient.venues.asx24md.enums import MDEntryType
 from fixclient.venues.asx24md.requests import (
     MarketDataRequest,
     ReplayPoint,
@@ -67,7 +68,7 @@ def book_detail(profile: str, depth: int | None, aggregated: bool | None) -> Det
     if detail.aggregated and detail.depth > _MAX_AGGREGATED_DEPTH:
         raise InvalidMessage(f"an aggregated book has at most {_MAX_AGGREGATED_DEPTH} levels")
     if profile == "light" and not detail.aggregated and detail.depth != 1:
-        hint = "Ask for `aggregated=True`, or for `depth=1`."
+        hint = "Ask for `aggregated=True`, or for `levels=1`."
         raise InvalidMessage("the Light profile has single orders only at the top", hint=hint)
     return detail
 

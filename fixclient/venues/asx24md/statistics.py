@@ -6,12 +6,12 @@ from datetime import date
 from decimal import Decimal
 from typing import Any
 
-from fixclient.messages.enums import Side
-from fixclient.venues.asx24md.enums import MDEntryType, MDUpdateAction, TradeCondition
+from fixclient.messages.enums import MDUpdateAction, Side
+from fixclient.venues.asx24md.enums import MDEntryType, TradeCondition
 from fixclient.venues.asx24md.market_messages import (
+    IncrementalEntry,
     MarketDataIncrementalRefresh,
     MDEntry,
-    MDIncrement,
     Refresh,
     lacks_entries,
 )
@@ -67,7 +67,7 @@ _PRICES = {
 }
 _SIZES = {
     MDEntryType.IMBALANCE: "imbalance",
-    MDEntryType.VOLUME: "volume",
+    MDEntryType.TRADE_VOLUME: "volume",
     MDEntryType.OPEN_INTEREST: "open_interest",
     MDEntryType.AUCTION_PRICE: "auction_volume",
 }
@@ -126,7 +126,7 @@ def entries_of(message: Refresh) -> Iterator[tuple[str | None, str | None, MDEnt
 
 
 def is_delete(entry: MDEntry) -> bool:
-    return isinstance(entry, MDIncrement) and entry.md_update_action is MDUpdateAction.DELETE
+    return isinstance(entry, IncrementalEntry) and entry.md_update_action is MDUpdateAction.DELETE
 
 
 def _record(values: dict[str, Any], entry: MDEntry, *, multi_leg: bool, paired: bool) -> None:
@@ -138,7 +138,7 @@ def _record(values: dict[str, Any], entry: MDEntry, *, multi_leg: bool, paired: 
         price = None
     if kind in _PRICES:
         values[_PRICES[kind]] = price
-    if kind is MDEntryType.VOLUME and paired and entry.trade_seq_no is None:
+    if kind is MDEntryType.TRADE_VOLUME and paired and entry.trade_seq_no is None:
         values["voi_volume"] = size
     elif kind in _SIZES:
         values[_SIZES[kind]] = size

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from fixclient.client.order import Order
 from fixclient.client.requests import request_rejected
-from fixclient.client.streams import Broadcast, Stream
+from fixclient.client.streams import DEFAULT_BUFFER, Broadcast, Stream
 from fixclient.errors import FixError, InvalidMessage, OutcomeUnknown
 from fixclient.messages.base import Message
 from fixclient.venues.iress.asking import accepted
@@ -76,13 +76,17 @@ class BookingClient(MarketClient):
         cancel = _follow(earlier, TransType.CANCEL, {"text": text})
         return await self.allocate(cancel, timeout=timeout)
 
-    def allocations(self) -> Stream[Allocation]:
+    def allocations(
+        self, *, buffer: int = DEFAULT_BUFFER, drop_oldest: bool = False
+    ) -> Stream[Allocation]:
         """Those that IRESS sends, from this call on. Answer each with `acknowledge_allocation`."""
-        return self._stream_of(Allocation)
+        return self._stream_of(Allocation, buffer, drop_oldest=drop_oldest)
 
-    def allocation_acks(self) -> Stream[AllocationAck]:
+    def allocation_acks(
+        self, *, buffer: int = DEFAULT_BUFFER, drop_oldest: bool = False
+    ) -> Stream[AllocationAck]:
         """Every ACK from this call on, those that come too late for `allocate` included."""
-        return self._stream_of(AllocationAck)
+        return self._stream_of(AllocationAck, buffer, drop_oldest=drop_oldest)
 
     async def acknowledge_allocation(
         self,
@@ -120,13 +124,17 @@ class BookingClient(MarketClient):
             raise request_rejected(name, ack.confirm_rej_reason, ack.get(58))
         return ack
 
-    def confirmations(self) -> Stream[Confirmation]:
+    def confirmations(
+        self, *, buffer: int = DEFAULT_BUFFER, drop_oldest: bool = False
+    ) -> Stream[Confirmation]:
         """Those that IRESS sends, from this call on. Answer with `acknowledge_confirmation`."""
-        return self._stream_of(Confirmation)
+        return self._stream_of(Confirmation, buffer, drop_oldest=drop_oldest)
 
-    def confirmation_acks(self) -> Stream[ConfirmationAck]:
+    def confirmation_acks(
+        self, *, buffer: int = DEFAULT_BUFFER, drop_oldest: bool = False
+    ) -> Stream[ConfirmationAck]:
         """Every ACK from this call on, those that come too late for `confirm` included."""
-        return self._stream_of(ConfirmationAck)
+        return self._stream_of(ConfirmationAck, buffer, drop_oldest=drop_oldest)
 
     async def acknowledge_confirmation(
         self,
@@ -189,10 +197,12 @@ class BookingClient(MarketClient):
         self._check_ready()
         await self._asker.tell(message)
 
-    def _stream_of(self, kind: type[M]) -> Stream[M]:
+    def _stream_of(
+        self, kind: type[M], buffer: int = DEFAULT_BUFFER, *, drop_oldest: bool = False
+    ) -> Stream[M]:
         if kind not in self._inbound:
             self._inbound[kind] = self._broadcast()
-        return self._inbound[kind].add(Stream())
+        return self._inbound[kind].add(Stream(buffer, drop_oldest=drop_oldest))
 
     def _on_message(self, message: Message) -> None:
         if readers := self._inbound.get(type(message)):

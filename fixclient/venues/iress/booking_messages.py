@@ -126,7 +126,7 @@ class Party(Group):
     party_id: Annotated[str, Tag(448)]
     party_id_source: Annotated[str | None, Tag(447)] = None
     party_role: Annotated[PartyRole | None, Tag(452)] = None
-    sub_ids: Annotated[tuple[PartySubId, ...], Tag(802, "NoPartySubIDs")] = ()
+    party_sub_ids: Annotated[tuple[PartySubId, ...], Tag(802, "NoPartySubIDs")] = ()
 
 
 class Capacity(Group):

@@ -3,7 +3,7 @@
 from hmac import compare_digest
 from typing import Any
 
-from fixclient.client.streams import Stream
+from fixclient.client.streams import DEFAULT_BUFFER, Stream
 from fixclient.errors import InvalidMessage, LogonRejected
 from fixclient.messages.base import Message
 from fixclient.session import batch
@@ -39,7 +39,7 @@ class Client(BookingClient):
             raise InvalidMessage("the fill's order is no longer in `client.orders`", hint=hint)
         fields = self._forms.carried(DontKnowTrade, order._state) | {"order_id": fill.order_id}
         if self.config.begin_string == FIX_40:
-            fields |= {"last_shares": fill.quantity, "last_px": fill.price}
+            fields |= {"last_qty": fill.quantity, "last_px": fill.price}
         await self._tell(DontKnowTrade(exec_id=fill.exec_id, dk_reason=reason, **fields))
 
     async def indicate(self, indication: IndicationOfInterest) -> IndicationOfInterest:
@@ -57,9 +57,11 @@ class Client(BookingClient):
     async def cancel_indication(self, earlier: IndicationOfInterest) -> None:
         await self.indicate(_follow(earlier, IoiTransType.CANCEL, {}))
 
-    def indications(self) -> Stream[IndicationOfInterest]:
+    def indications(
+        self, *, buffer: int = DEFAULT_BUFFER, drop_oldest: bool = False
+    ) -> Stream[IndicationOfInterest]:
         """Those that IRESS sends from this call on: new ones, replaces and cancels."""
-        return self._stream_of(IndicationOfInterest)
+        return self._stream_of(IndicationOfInterest, buffer, drop_oldest=drop_oldest)
 
     async def reject_indication(
         self,
@@ -81,9 +83,11 @@ class Client(BookingClient):
             )
         )
 
-    def business_rejects(self) -> Stream[BusinessMessageReject]:
+    def business_rejects(
+        self, *, buffer: int = DEFAULT_BUFFER, drop_oldest: bool = False
+    ) -> Stream[BusinessMessageReject]:
         """Every one from this call on, those that come after their call has returned included."""
-        return self._stream_of(BusinessMessageReject)
+        return self._stream_of(BusinessMessageReject, buffer, drop_oldest=drop_oldest)
 
     def _status_request(self, order: OrderState) -> Message:
         return OrderStatusRequest(

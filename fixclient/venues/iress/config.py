@@ -6,9 +6,10 @@ from zoneinfo import ZoneInfo
 from pydantic import SecretStr, field_validator, model_validator
 
 from fixclient.client.config import Name, StandardSessionConfig, session_rules
+from fixclient.messages.enums import SubscriptionRequestType
 from fixclient.session.rules import SessionRules, is_order_or_replace
 from fixclient.session.versions import version_rules
-from fixclient.venues.iress.enums import Mode, SubscriptionRequestType
+from fixclient.venues.iress.enums import Mode
 from fixclient.wire.fields import Frame, join_fields, to_bytes
 
 FIX_40, FIX_41, FIX_42 = "FIX.4.0", "FIX.4.1", "FIX.4.2"

@@ -54,20 +54,8 @@ class SecurityType(StrEnum):
     OPTION = "OPT"
 
 
-class PutOrCall(StrEnum):
-    PUT = "0"
-    CALL = "1"
-
-
 class ExecRestatementReason(StrEnum):
     GT_RENEWAL = "1"
-
-
-class CxlRejReason(StrEnum):
-    TOO_LATE = "0"
-    UNKNOWN_ORDER = "1"
-    BROKER_OPTION = "2"
-    ALREADY_PENDING = "3"
 
 
 class DkReason(StrEnum):
@@ -89,36 +77,9 @@ class BusinessRejectReason(StrEnum):
     UNKNOWN_ID_ALTERNATIVE = "6"  # the specification gives both values
 
 
-class SubscriptionRequestType(StrEnum):
-    SNAPSHOT = "0"
-    SUBSCRIBE = "1"
-    UNSUBSCRIBE = "2"
-
-
 class MarketDepth(StrEnum):
     FULL_BOOK = "0"
     TOP_OF_BOOK = "1"
-
-
-class MdUpdateType(StrEnum):
-    FULL_REFRESH = "0"
-    INCREMENTAL_REFRESH = "1"
-
-
-class MdEntryType(StrEnum):
-    BID = "0"
-    OFFER = "1"
-    TRADE = "2"
-    OPENING_PRICE = "4"
-    CLOSING_PRICE = "5"
-    HIGH_PRICE = "7"
-    LOW_PRICE = "8"
-
-
-class MdUpdateAction(StrEnum):
-    NEW = "0"
-    CHANGE = "1"
-    DELETE = "2"
 
 
 class DeleteReason(StrEnum):
@@ -135,18 +96,6 @@ class OpenCloseSettleFlag(StrEnum):
     DAILY = "0"
     SESSION = "1"
     DELIVERY_SETTLEMENT = "2"
-
-
-class MdReqRejReason(StrEnum):
-    UNKNOWN_SYMBOL = "0"
-    DUPLICATE_MD_REQ_ID = "1"
-    INSUFFICIENT_BANDWIDTH = "2"
-    INSUFFICIENT_PERMISSIONS = "3"
-    UNSUPPORTED_SUBSCRIPTION_REQUEST_TYPE = "4"
-    UNSUPPORTED_MARKET_DEPTH = "5"
-    UNSUPPORTED_MD_UPDATE_TYPE = "6"
-    UNSUPPORTED_AGGREGATED_BOOK = "7"
-    UNSUPPORTED_MD_ENTRY_TYPE = "8"
 
 
 class TradSesStatus(StrEnum):

@@ -7,12 +7,13 @@ from typing import Any, TypeVar
 from fixclient.client.subscriptions import Feed
 from fixclient.errors import NotSent, RequestRejected
 from fixclient.messages.base import Message
+from fixclient.messages.enums import MDUpdateType, SubscriptionRequestType
 from fixclient.venues.iress.asking import Asker, accepted
-from fixclient.venues.iress.enums import MarketDepth, MdUpdateType, SubscriptionRequestType
+from fixclient.venues.iress.enums import MarketDepth
 from fixclient.venues.iress.market_messages import (
     MarketDataIncrementalRefresh,
     MarketDataRequest,
-    MarketDataSnapshot,
+    MarketDataSnapshotFullRefresh,
     RelatedSymbol,
     TradingSessionStatus,
     TradingSessionStatusRequest,
@@ -59,7 +60,9 @@ class RequestFeed(Feed[T]):
         try:
             async with self._asker.ask(request, lambda m: request_id_of(m) == request_id) as asked:
                 first = accepted(asked.name, await asked.reply())
-                if isinstance(first, MarketDataSnapshot) and not await asked.reply_within(0):
+                if isinstance(
+                    first, MarketDataSnapshotFullRefresh
+                ) and not await asked.reply_within(0):
                     await self._asker.reply_if_any(asked)  # the second of the pair
         except (NotSent, RequestRejected):
             self.forget()
@@ -119,7 +122,7 @@ class PriceFeed(RequestFeed[Any]):
             self._show()
 
     def receive(self, message: Message) -> None:
-        if isinstance(message, MarketDataSnapshot):
+        if isinstance(message, MarketDataSnapshotFullRefresh):
             self.prices.take_snapshot(message)
         elif isinstance(message, MarketDataIncrementalRefresh):
             self.prices.take_update(message)
@@ -140,9 +143,9 @@ class PriceFeed(RequestFeed[Any]):
             md_req_id=request_id,
             subscription_request_type=kind,
             market_depth=self._depth,
-            md_update_type=MdUpdateType.FULL_REFRESH if refreshes else None,
+            md_update_type=MDUpdateType.FULL_REFRESH if refreshes else None,
             aggregated_book=self._aggregated,
-            symbols=(self._instrument,),
+            related_sym=(self._instrument,),
         )
 
 

@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal
 from pydantic import Field
 
 from fixclient.messages.base import Message
-from fixclient.messages.enums import Side
+from fixclient.messages.enums import PutOrCall, Side
 from fixclient.messages.table import Tag
 from fixclient.trading.state import EXACT
-from fixclient.venues.iress.enums import IdSource, PutOrCall, SecurityType
+from fixclient.venues.iress.enums import IdSource, SecurityType
 
 Quantity = Annotated[Decimal, Field(gt=0, lt=10**15, decimal_places=0)]
 Amount = Annotated[Decimal, Field(gt=-(10**15), lt=10**15)]

@@ -7,15 +7,16 @@ from functools import partial
 from typing import Any
 
 from fixclient.client.status import StatusClient
-from fixclient.client.streams import LatestStream, Stream
+from fixclient.client.streams import DEFAULT_BUFFER, LatestStream, Stream
 from fixclient.client.venue import Venue
 from fixclient.errors import FixError, InvalidMessage, NotSent, RequestRejected
 from fixclient.messages.base import Message
+from fixclient.messages.enums import SubscriptionRequestType
 from fixclient.session import batch
 from fixclient.venues.iress.asking import Asker, accepted
 from fixclient.venues.iress.catalog import CATALOG
 from fixclient.venues.iress.config import Config, rules_for
-from fixclient.venues.iress.enums import IdSource, MarketDepth, SubscriptionRequestType
+from fixclient.venues.iress.enums import IdSource, MarketDepth
 from fixclient.venues.iress.feeds import PriceFeed, RequestFeed, SessionStatusFeed, request_id_of
 from fixclient.venues.iress.forms import Forms
 from fixclient.venues.iress.market_messages import RelatedSymbol, TradingSessionStatus
@@ -92,11 +93,16 @@ class MarketClient(StatusClient[Config]):
         return next(iter(feed.current()))
 
     def session_statuses(
-        self, exchange: str | None = None
+        self,
+        exchange: str | None = None,
+        *,
+        buffer: int = DEFAULT_BUFFER,
+        drop_oldest: bool = False,
     ) -> AbstractAsyncContextManager[Stream[TradingSessionStatus]]:
         """An exchange's status, then each change. With none named, IRESS chooses which."""
         create = partial(SessionStatusFeed, self._asker, self._routes, exchange)
-        return self._subscriptions.open((SessionStatusFeed, exchange), create, Stream())
+        stream: Stream[TradingSessionStatus] = Stream(buffer, drop_oldest=drop_oldest)
+        return self._subscriptions.open((SessionStatusFeed, exchange), create, stream)
 
     def _instrument(
         self, symbol: str, exchange: str | None, security_id: str | None, source: IdSource | None

@@ -6,7 +6,14 @@ from typing import Annotated, Any, ClassVar, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from fixclient.messages.base import Group
-from fixclient.messages.enums import Side
+from fixclient.messages.enums import (
+    MDEntryType,
+    MDReqRejReason,
+    MDUpdateAction,
+    MDUpdateType,
+    Side,
+    SubscriptionRequestType,
+)
 from fixclient.messages.table import Tag
 from fixclient.venues.iress.enums import (
     DeleteReason,
@@ -14,22 +21,27 @@ from fixclient.venues.iress.enums import (
     IoiQualifier,
     IoiTransType,
     MarketDepth,
-    MdEntryType,
-    MdReqRejReason,
-    MdUpdateAction,
-    MdUpdateType,
     OpenCloseSettleFlag,
     RoutingType,
     SecurityType,
-    SubscriptionRequestType,
     TickDirection,
     TradSesStatus,
 )
 from fixclient.venues.iress.fields import Amount, Currency, Identified, Listed, Routed
 
+_OfferedEntryType = Literal[
+    MDEntryType.BID,
+    MDEntryType.OFFER,
+    MDEntryType.TRADE,
+    MDEntryType.OPENING_PRICE,
+    MDEntryType.CLOSING_PRICE,
+    MDEntryType.HIGH_PRICE,
+    MDEntryType.LOW_PRICE,
+]
+
 
 class RequestedEntryType(Group):
-    md_entry_type: Annotated[MdEntryType, Tag(269)]
+    md_entry_type: Annotated[_OfferedEntryType, Tag(269)]
 
 
 class RelatedSymbol(Group):
@@ -47,26 +59,26 @@ class MarketDataRequest(Routed):
     md_req_id: Annotated[str, Tag(262)]
     subscription_request_type: Annotated[SubscriptionRequestType, Tag(263)]
     market_depth: Annotated[MarketDepth, Tag(264)]
-    md_update_type: Annotated[MdUpdateType | None, Tag(265)] = None
+    md_update_type: Annotated[MDUpdateType | None, Tag(265)] = None
     aggregated_book: Annotated[bool | None, Tag(266)] = None
     entry_types: Annotated[
         tuple[RequestedEntryType, ...], Field(min_length=1), Tag(267, "NoMDEntryTypes")
     ] = Field(
         default_factory=lambda: (
-            RequestedEntryType(md_entry_type=MdEntryType.BID),
-            RequestedEntryType(md_entry_type=MdEntryType.OFFER),
+            RequestedEntryType(md_entry_type=MDEntryType.BID),
+            RequestedEntryType(md_entry_type=MDEntryType.OFFER),
         )
     )
-    symbols: Annotated[tuple[RelatedSymbol, ...], Tag(146, "NoRelatedSym")]
+    related_sym: Annotated[tuple[RelatedSymbol, ...], Tag(146, "NoRelatedSym")]
 
     @model_validator(mode="after")
     def _is_supported(self) -> Self:
-        if len(self.symbols) != 1:
+        if len(self.related_sym) != 1:
             raise ValueError("IRESS takes one symbol in NoRelatedSym(146)")
         if self.market_depth is MarketDepth.FULL_BOOK:
             if self.subscription_request_type is SubscriptionRequestType.SNAPSHOT:
                 raise ValueError("a single snapshot needs MarketDepth(264) TOP_OF_BOOK")
-            if self.md_update_type is MdUpdateType.FULL_REFRESH:
+            if self.md_update_type is MDUpdateType.FULL_REFRESH:
                 raise ValueError(
                     "MDUpdateType(265) FULL_REFRESH needs MarketDepth(264) TOP_OF_BOOK"
                 )
@@ -74,7 +86,7 @@ class MarketDataRequest(Routed):
 
 
 class SnapshotEntry(Group):
-    md_entry_type: Annotated[MdEntryType, Tag(269)]
+    md_entry_type: Annotated[MDEntryType, Tag(269)]
     md_entry_px: Annotated[Decimal, Tag(270)]
     currency: Annotated[str | None, Tag(15)] = None
     md_entry_size: Annotated[Decimal | None, Tag(271)] = None
@@ -86,7 +98,7 @@ class SnapshotEntry(Group):
     md_entry_position_no: Annotated[int | None, Tag(290)] = None
 
 
-class MarketDataSnapshot(Identified):
+class MarketDataSnapshotFullRefresh(Identified):
     """Either bids and offers, or the day's prices: never both."""
 
     msg_type: ClassVar[str] = "W"
@@ -102,9 +114,9 @@ class MarketDataSnapshot(Identified):
 class IncrementalEntry(Group):
     """`md_entry_id` is a position: 0, 2, 4... down the bids and 1, 3, 5... down the offers."""
 
-    md_update_action: Annotated[MdUpdateAction, Tag(279)]
+    md_update_action: Annotated[MDUpdateAction, Tag(279)]
     delete_reason: Annotated[DeleteReason | None, Tag(285)] = None
-    md_entry_type: Annotated[MdEntryType | None, Tag(269)] = None
+    md_entry_type: Annotated[MDEntryType | None, Tag(269)] = None
     md_entry_id: Annotated[str | None, Tag(278)] = None
     symbol: Annotated[str | None, Tag(55)] = None
     security_id: Annotated[str | None, Tag(48)] = None
@@ -130,7 +142,7 @@ class MarketDataRequestReject(Routed):
     msg_type: ClassVar[str] = "Y"
 
     md_req_id: Annotated[str, Tag(262)]
-    md_req_rej_reason: Annotated[MdReqRejReason | None, Tag(281)] = None
+    md_req_rej_reason: Annotated[MDReqRejReason | None, Tag(281)] = None
     text: Annotated[str | None, Tag(58)] = None
 
 

@@ -7,11 +7,10 @@ from typing import Annotated, ClassVar, Literal, Self
 from pydantic import AwareDatetime, Field, model_validator
 
 from fixclient.messages import admin, orders
-from fixclient.messages.enums import HandlInst, TimeInForce
+from fixclient.messages.enums import CxlRejReason, HandlInst, TimeInForce
 from fixclient.messages.table import Tag
 from fixclient.venues.iress.enums import (
     BusinessRejectReason,
-    CxlRejReason,
     DkReason,
     ExecInst,
     ExecRestatementReason,
@@ -151,7 +150,7 @@ class DontKnowTrade(Identified):
     side: Annotated[OrderSide, Tag(54)]
     order_qty: Annotated[Decimal | None, Tag(38)] = None
     # FIX 4.0 requires these two.
-    last_shares: Annotated[Decimal | None, Tag(32)] = None
+    last_qty: Annotated[Decimal | None, Tag(32, "LastShares")] = None
     last_px: Annotated[Decimal | None, Tag(31)] = None
 
 

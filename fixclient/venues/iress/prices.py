@@ -5,21 +5,22 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from fixclient.marketdata.book import Book, Level
+from fixclient.messages.enums import MDEntryType, MDUpdateAction
 from fixclient.trading.state import ZERO
-from fixclient.venues.iress.enums import MdEntryType, MdUpdateAction, TickDirection
+from fixclient.venues.iress.enums import TickDirection
 from fixclient.venues.iress.market_messages import (
     IncrementalEntry,
     MarketDataIncrementalRefresh,
-    MarketDataSnapshot,
+    MarketDataSnapshotFullRefresh,
 )
 
-_SIDES = (MdEntryType.BID, MdEntryType.OFFER)
+_SIDES = (MDEntryType.BID, MDEntryType.OFFER)
 _STATISTICS: dict[str | None, str] = {
-    MdEntryType.TRADE: "last",
-    MdEntryType.OPENING_PRICE: "open",
-    MdEntryType.CLOSING_PRICE: "close",
-    MdEntryType.HIGH_PRICE: "high",
-    MdEntryType.LOW_PRICE: "low",
+    MDEntryType.TRADE: "last",
+    MDEntryType.OPENING_PRICE: "open",
+    MDEntryType.CLOSING_PRICE: "close",
+    MDEntryType.HIGH_PRICE: "high",
+    MDEntryType.LOW_PRICE: "low",
 }
 
 
@@ -79,7 +80,7 @@ class Prices:
         bids, asks = self._levels()
         return Quote(self._symbol, bids, asks, self.stale, self._statistics, bid_orders, ask_orders)
 
-    def take_snapshot(self, snapshot: MarketDataSnapshot) -> None:
+    def take_snapshot(self, snapshot: MarketDataSnapshotFullRefresh) -> None:
         self._snapshots += 1
         kinds = {entry.md_entry_type for entry in snapshot.entries}
         # With no entries it is an empty book, unless it is the second half of the pair.
@@ -116,7 +117,7 @@ class Prices:
         )
         return bids, asks
 
-    def _load_book(self, snapshot: MarketDataSnapshot) -> None:
+    def _load_book(self, snapshot: MarketDataSnapshotFullRefresh) -> None:
         self.stale = any(problem.startswith("NoMDEntries") for problem in snapshot.problems)
         for side, rows in zip(_SIDES, self._rows, strict=True):
             entries = [entry for entry in snapshot.entries if entry.md_entry_type == side]
@@ -130,7 +131,7 @@ class Prices:
             self.stale |= len(rows) < len(entries)
 
     def _update_statistic(self, name: str, entry: IncrementalEntry) -> None:
-        deleted = entry.md_update_action is MdUpdateAction.DELETE
+        deleted = entry.md_update_action is MDUpdateAction.DELETE
         changes: dict[str, Any] = {name: None if deleted else entry.md_entry_px}
         if name == "last":  # an update has no field for the tick or the total that it changes
             size = None if deleted else entry.md_entry_size
@@ -144,17 +145,17 @@ class Prices:
             return False
         rows, at, action = self._rows[place[0]], place[1], entry.md_update_action
         price, size = entry.md_entry_px, entry.md_entry_size
-        if action is MdUpdateAction.DELETE and at < len(rows):
+        if action is MDUpdateAction.DELETE and at < len(rows):
             del rows[at]
             return True
-        if action is MdUpdateAction.CHANGE and at < len(rows):
+        if action is MDUpdateAction.CHANGE and at < len(rows):
             if (price is None and entry.get(270)) or (size is None and entry.get(271)):
                 return False  # it was sent, and could not be read
             old = rows[at].level
             level = Level(old.price if price is None else price, old.size if size is None else size)
             rows[at] = _Row(level)
             return True
-        adds = action in (MdUpdateAction.NEW, MdUpdateAction.CHANGE) and at <= len(rows)
+        adds = action in (MDUpdateAction.NEW, MDUpdateAction.CHANGE) and at <= len(rows)
         if not adds or price is None or size is None:
             return False
         rows.insert(at, _Row(Level(price, size)))

@@ -12,6 +12,7 @@ from fixclient.messages.admin import (
 )
 from fixclient.messages.enums import (
     BusinessRejectReason,
+    CxlRejReason,
     CxlRejResponseTo,
     ExecTransType,
     ExecType,
@@ -29,7 +30,6 @@ from fixclient.venues.odx.client import Client
 from fixclient.venues.odx.config import Config
 from fixclient.venues.odx.enums import (
     CashMargin,
-    CxlRejReason,
     ExecInst,
     ExecRestatementReason,
     MarginTransactionType,

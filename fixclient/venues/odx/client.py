@@ -3,7 +3,7 @@
 from typing import Any
 
 from fixclient.client.forms import StandardForms
-from fixclient.client.streams import Broadcast, Stream
+from fixclient.client.streams import DEFAULT_BUFFER, Broadcast, Stream
 from fixclient.client.trading import TradingClient
 from fixclient.client.venue import Venue
 from fixclient.messages.base import Message
@@ -50,9 +50,12 @@ class Client(TradingClient[Config]):
         """The latest that ODX has sent, or None before the first."""
         return self._status
 
-    def trading_session_statuses(self) -> Stream[TradingSessionStatus]:
+    def trading_session_statuses(
+        self, *, buffer: int = DEFAULT_BUFFER, drop_oldest: bool = False
+    ) -> Stream[TradingSessionStatus]:
         """The latest status, if there is one, and then each change."""
-        return self._statuses.add(Stream(), *([self._status] if self._status else []))
+        latest = [self._status] if self._status else []
+        return self._statuses.add(Stream(buffer, drop_oldest=drop_oldest), *latest)
 
     def _on_message(self, message: Message) -> None:
         if isinstance(message, TradingSessionStatus):

@@ -38,16 +38,6 @@ class OrdRejReason(StrEnum):
     OTHER = "99"
 
 
-class CxlRejReason(StrEnum):
-    TOO_LATE = "0"
-    UNKNOWN_ORDER = "1"
-    EXCHANGE_OPTION = "2"
-    ALREADY_PENDING = "3"
-    DUPLICATE_CL_ORD_ID = "6"
-    PRICE_EXCEEDS_BAND = "8"
-    OTHER = "99"
-
-
 class ExecRestatementReason(StrEnum):
     VERBAL_CHANGE = "2"
     CONNECTION_LOSS = "12"

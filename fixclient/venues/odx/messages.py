@@ -10,6 +10,7 @@ from fixclient.messages.admin import SESSION_MODELS, BusinessMessageReject
 from fixclient.messages.base import Message
 from fixclient.messages.catalog import Catalog
 from fixclient.messages.enums import (
+    CxlRejReason,
     HandlInst,
     LastLiquidityInd,
     OrdType,
@@ -22,7 +23,6 @@ from fixclient.messages.table import Tag
 from fixclient.messages.types import Ascii
 from fixclient.venues.odx.enums import (
     CashMargin,
-    CxlRejReason,
     ExecInst,
     ExecRestatementReason,
     MarginTransactionType,

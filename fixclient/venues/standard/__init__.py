@@ -17,26 +17,25 @@ from fixclient.messages.enums import (
     ExecType,
     HandlInst,
     LastLiquidityInd,
+    MDEntryType,
+    MDUpdateAction,
+    MDUpdateType,
     OrdStatus,
     OrdType,
+    PutOrCall,
     SessionRejectReason,
     Side,
+    SubscriptionRequestType,
     TimeInForce,
 )
 from fixclient.messages.raw import RawMessage
 from fixclient.venues.standard.catalog import decode
 from fixclient.venues.standard.client import Client
 from fixclient.venues.standard.config import Config, PendingLogon
-from fixclient.venues.standard.enums import (
-    MDEntryType,
-    MDUpdateAction,
-    MDUpdateType,
-    PositionEffect,
-    PutOrCall,
-    SubscriptionRequestType,
-)
+from fixclient.venues.standard.enums import PositionEffect
 from fixclient.venues.standard.feeds import Trade
 from fixclient.venues.standard.market_messages import (
+    IncrementalEntry,
     MarketDataIncrementalRefresh,
     MarketDataRequest,
     MarketDataRequestReject,
@@ -49,7 +48,6 @@ from fixclient.venues.standard.market_messages import (
     SecurityList,
     SecurityListRequest,
     SnapshotEntry,
-    UpdateEntry,
 )
 from fixclient.venues.standard.order_messages import (
     ExecutionReport,
@@ -59,7 +57,7 @@ from fixclient.venues.standard.order_messages import (
     OrderCancelRequest,
     OrderStatusRequest,
 )
-from fixclient.venues.standard.parts import Instrument, Party, PartySubID
+from fixclient.venues.standard.parts import Instrument, Party, PartySubId
 
 __all__ = [
     "BusinessMessageReject",
@@ -72,6 +70,7 @@ __all__ = [
     "ExecutionReport",
     "HandlInst",
     "Heartbeat",
+    "IncrementalEntry",
     "Instrument",
     "LastLiquidityInd",
     "Logon",
@@ -91,7 +90,7 @@ __all__ = [
     "OrderCancelRequest",
     "OrderStatusRequest",
     "Party",
-    "PartySubID",
+    "PartySubId",
     "PendingLogon",
     "PositionEffect",
     "PutOrCall",
@@ -113,6 +112,5 @@ __all__ = [
     "TestRequest",
     "TimeInForce",
     "Trade",
-    "UpdateEntry",
     "decode",
 ]

@@ -9,6 +9,7 @@ from typing import Any
 from fixclient.client import notices
 from fixclient.client.base import BaseClient
 from fixclient.client.order import Order
+from fixclient.client.progress import Progress
 from fixclient.client.status import StatusClient, StatusReports
 from fixclient.client.streams import DEFAULT_BUFFER, Stream
 from fixclient.client.subscriptions import book_stream
@@ -16,6 +17,7 @@ from fixclient.client.venue import Venue
 from fixclient.errors import InvalidMessage
 from fixclient.marketdata.book import Book
 from fixclient.messages.base import Message
+from fixclient.messages.enums import MDEntryType, MDUpdateType, SubscriptionRequestType
 from fixclient.messages.raw import RawMessage
 from fixclient.session import batch
 from fixclient.trading.ids import ClOrdIds
@@ -24,7 +26,6 @@ from fixclient.trading.state import OrderState
 from fixclient.venues.standard import market_messages as m
 from fixclient.venues.standard.catalog import BUILT_IN, as_built_in, catalog_with, checked_models
 from fixclient.venues.standard.config import Config, rules_for, sends_credentials, version_of
-from fixclient.venues.standard.enums import MDEntryType, MDUpdateType, SubscriptionRequestType
 from fixclient.venues.standard.feeds import Channel, DepthFeed, Trade, TradeFeed, rejection
 from fixclient.venues.standard.forms import FILLED_IN, Forms, as_order
 from fixclient.venues.standard.parts import Instrument
@@ -52,7 +53,7 @@ class Client(StatusClient[Config]):
         )
         self._version = version_of(config)
         self._forms = Forms(config.account, self._version, own)
-        super().__init__(config, venue, self._forms, settles=config.status_requests)
+        super().__init__(config, venue, self._forms, settles=config.settle_by_status)
         self._replaced = set(BUILT_IN.values()).difference(venue.catalog.models)
         self._request_ids = ClOrdIds()
 
@@ -125,12 +126,16 @@ class Client(StatusClient[Config]):
         return self._subscriptions.open(request, lambda: TradeFeed(self._channel(request)), stream)
 
     async def securities(
-        self, *, symbol: str | None = None, security_type: str | None = None
+        self,
+        *,
+        symbol: str | None = None,
+        security_type: str | None = None,
+        progress: Progress | None = None,
     ) -> list[m.Security]:
         """The venue's instruments. Cancelling only stops the wait."""
         self._check_ready()
         return await download_securities(
-            self._requests, self._version, self._request_ids.next(), symbol, security_type
+            self._requests, self._version, self._request_ids.next(), symbol, security_type, progress
         )
 
     def _fitted(self, message: Message) -> Message:
@@ -155,7 +160,7 @@ class Client(StatusClient[Config]):
             md_update_type=(
                 MDUpdateType.INCREMENTAL_REFRESH if incremental else MDUpdateType.FULL_REFRESH
             ),
-            md_entry_types=tuple(m.RequestedEntryType(md_entry_type=kind) for kind in kinds),
+            entry_types=tuple(m.RequestedEntryType(md_entry_type=kind) for kind in kinds),
             related_sym=(Instrument(symbol=symbol, **instrument),),
         )
         return fit_to_version(request, self._version)
@@ -174,15 +179,15 @@ class Client(StatusClient[Config]):
             self._on_update(message)
         elif isinstance(message, m.MarketDataSnapshotFullRefresh):
             for _, feed in self._feeds(message.md_req_id, message.symbol):
-                feed.on_snapshot(message.md_entries)
+                feed.on_snapshot(message.entries)
         elif isinstance(message, m.MarketDataRequestReject):
             for key, feed in self._feeds(message.md_req_id, None):
                 self._subscriptions.fail(key, rejection(feed.channel, message))
 
     def _on_update(self, update: m.MarketDataIncrementalRefresh) -> None:
-        by_symbol: dict[str | None, list[m.UpdateEntry]] = {}
+        by_symbol: dict[str | None, list[m.IncrementalEntry]] = {}
         symbol = None
-        for entry in update.md_entries:
+        for entry in update.entries:
             # An entry that names no instrument has that of the one before.
             symbol = None if update.md_req_id else entry.symbol or symbol
             by_symbol.setdefault(symbol, []).append(entry)

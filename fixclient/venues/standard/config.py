@@ -59,7 +59,7 @@ class Config(StandardSessionConfig):
     timestamp_decimals: Literal[0, 3, 6, 9] | None = None
     max_messages_per_second: Annotated[PositiveInt, Field(le=1_000_000)] | None = None
     incremental_depth: bool = True
-    status_requests: bool = True
+    settle_by_status: bool = True
 
     def sign_logon(self, logon: PendingLogon) -> Tags:
         """Override it to add fields, such as a signature, that differ for each Logon."""

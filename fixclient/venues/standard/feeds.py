@@ -14,12 +14,12 @@ from fixclient.errors import NotSent, OutcomeUnknown, RequestRejected
 from fixclient.marketdata.book import Book
 from fixclient.marketdata.entries import BookSide, Entry, UnplacedEntry
 from fixclient.messages.base import Message
-from fixclient.venues.standard.enums import MDEntryType, MDUpdateAction, SubscriptionRequestType
+from fixclient.messages.enums import MDEntryType, MDUpdateAction, SubscriptionRequestType
 from fixclient.venues.standard.market_messages import (
+    IncrementalEntry,
     MarketDataRequest,
     MarketDataRequestReject,
     SnapshotEntry,
-    UpdateEntry,
 )
 
 # Keeps a venue whose updates never fit from being asked for snapshots in a tight loop.
@@ -34,7 +34,7 @@ class Trade:
     price: Decimal
     size: Decimal | None
     time: datetime | None
-    entry: SnapshotEntry | UpdateEntry
+    entry: SnapshotEntry | IncrementalEntry
 
 
 class Channel:
@@ -124,7 +124,7 @@ class DepthFeed(BookFeed):
         self._clear()
         self._apply(entries, self._load)
 
-    def on_update(self, entries: Sequence[UpdateEntry]) -> None:
+    def on_update(self, entries: Sequence[IncrementalEntry]) -> None:
         self._apply(entries, self._update)
 
     def _apply(self, entries: Sequence[Any], apply_one: Callable[[Any], None]) -> None:
@@ -144,7 +144,7 @@ class DepthFeed(BookFeed):
         if (side := self._sides.get(entry.md_entry_type)) is not None:
             side.load(_terms(entry))
 
-    def _update(self, entry: UpdateEntry) -> None:
+    def _update(self, entry: IncrementalEntry) -> None:
         if entry.md_entry_type is MDEntryType.EMPTY_BOOK:
             self._clear()
         elif (side := self._side_of(entry)) is None:
@@ -158,7 +158,7 @@ class DepthFeed(BookFeed):
         else:
             raise UnplacedEntry
 
-    def _side_of(self, entry: UpdateEntry) -> BookSide | None:
+    def _side_of(self, entry: IncrementalEntry) -> BookSide | None:
         if entry.md_entry_type is not None:
             return self._sides.get(entry.md_entry_type)
         named = entry.md_entry_ref_id or entry.md_entry_id
@@ -210,10 +210,10 @@ class TradeFeed(Feed[Trade]):
         # The snapshot that opens a subscription tells of trades from before it.
         self._show(entries if self._heard else ())
 
-    def on_update(self, entries: Sequence[UpdateEntry]) -> None:
+    def on_update(self, entries: Sequence[IncrementalEntry]) -> None:
         self._show([entry for entry in entries if entry.md_update_action is MDUpdateAction.NEW])
 
-    def _show(self, entries: Sequence[SnapshotEntry | UpdateEntry]) -> None:
+    def _show(self, entries: Sequence[SnapshotEntry | IncrementalEntry]) -> None:
         self._heard = True
         symbol = self.channel.instrument.symbol
         for entry in entries:
@@ -221,7 +221,7 @@ class TradeFeed(Feed[Trade]):
                 self.out.put(Trade(symbol, px, entry.md_entry_size, _time(entry), entry))
 
 
-def _terms(entry: SnapshotEntry | UpdateEntry, earlier_id: str | None = None) -> Entry:
+def _terms(entry: SnapshotEntry | IncrementalEntry, earlier_id: str | None = None) -> Entry:
     price, size = entry.md_entry_px, entry.md_entry_size
     if (price is None and entry.get(270)) or (size is None and entry.get(271)):
         raise UnplacedEntry  # it could not be read
@@ -229,7 +229,7 @@ def _terms(entry: SnapshotEntry | UpdateEntry, earlier_id: str | None = None) ->
     return Entry(price, size, entry.md_entry_id, earlier_id, position)
 
 
-def _time(entry: SnapshotEntry | UpdateEntry) -> datetime | None:
+def _time(entry: SnapshotEntry | IncrementalEntry) -> datetime | None:
     if entry.md_entry_time is None:
         return None
     # With no date it is today's, or yesterday's if that would be well ahead of now.

@@ -7,13 +7,13 @@ from typing import Annotated, ClassVar
 from pydantic import Field
 
 from fixclient.messages.base import Group, Message, _Fields
-from fixclient.messages.table import Tag
-from fixclient.venues.standard.enums import (
+from fixclient.messages.enums import (
     MDEntryType,
     MDUpdateAction,
     MDUpdateType,
     SubscriptionRequestType,
 )
+from fixclient.messages.table import Tag
 from fixclient.venues.standard.parts import Instrument, InstrumentMessage
 
 
@@ -29,7 +29,7 @@ class MarketDataRequest(Message):
     market_depth: Annotated[int, Tag(264), Field(ge=0)] = 0
     md_update_type: Annotated[MDUpdateType | None, Tag(265)] = None
     aggregated_book: Annotated[bool | None, Tag(266)] = None
-    md_entry_types: Annotated[tuple[RequestedEntryType, ...], Tag(267, "NoMDEntryTypes")]
+    entry_types: Annotated[tuple[RequestedEntryType, ...], Tag(267, "NoMDEntryTypes")]
     related_sym: Annotated[tuple[Instrument, ...], Tag(146, "NoRelatedSym")]
 
 
@@ -68,7 +68,7 @@ class _SnapshotStart(Group):
     md_entry_type: Annotated[MDEntryType, Tag(269)]
 
 
-class _UpdateStart(Group):
+class _IncrementalStart(Group):
     md_update_action: Annotated[MDUpdateAction, Tag(279)]
     md_entry_type: Annotated[MDEntryType | None, Tag(269)] = None
 
@@ -77,7 +77,7 @@ class SnapshotEntry(_Entry, _SnapshotStart):
     pass
 
 
-class UpdateEntry(_Entry, _UpdateStart):
+class IncrementalEntry(_Entry, _IncrementalStart):
     md_entry_ref_id: Annotated[str | None, Tag(280)] = None
     symbol: Annotated[str | None, Tag(55)] = None
     security_id: Annotated[str | None, Tag(48)] = None
@@ -89,14 +89,14 @@ class MarketDataSnapshotFullRefresh(InstrumentMessage):
     msg_type: ClassVar[str] = "W"
 
     md_req_id: Annotated[str | None, Tag(262)] = None
-    md_entries: Annotated[tuple[SnapshotEntry, ...], Tag(268, "NoMDEntries")]
+    entries: Annotated[tuple[SnapshotEntry, ...], Tag(268, "NoMDEntries")]
 
 
 class MarketDataIncrementalRefresh(Message):
     msg_type: ClassVar[str] = "X"
 
     md_req_id: Annotated[str | None, Tag(262)] = None
-    md_entries: Annotated[tuple[UpdateEntry, ...], Tag(268, "NoMDEntries")]
+    entries: Annotated[tuple[IncrementalEntry, ...], Tag(268, "NoMDEntries")]
 
 
 class _Details(_Fields):

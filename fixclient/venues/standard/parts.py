@@ -5,8 +5,8 @@ from decimal import Decimal
 from typing import Annotated
 
 from fixclient.messages.base import Group, Message, _Fields
+from fixclient.messages.enums import PutOrCall
 from fixclient.messages.table import Tag
-from fixclient.venues.standard.enums import PutOrCall
 
 
 class _Identity(_Fields):
@@ -42,7 +42,7 @@ class Fix5Instrument(Instrument, _StrikeFirst):
     """FIX 5 moved PutOrCall(201) behind StrikePrice(202), and order counts within a group."""
 
 
-class PartySubID(Group):
+class PartySubId(Group):
     party_sub_id: Annotated[str, Tag(523)]
     party_sub_id_type: Annotated[int | None, Tag(803)] = None
 
@@ -51,4 +51,4 @@ class Party(Group):
     party_id: Annotated[str, Tag(448)]
     party_id_source: Annotated[str | None, Tag(447)] = None
     party_role: Annotated[int | None, Tag(452)] = None
-    party_sub_ids: Annotated[tuple[PartySubID, ...], Tag(802, "NoPartySubIDs")] = ()
+    party_sub_ids: Annotated[tuple[PartySubId, ...], Tag(802, "NoPartySubIDs")] = ()

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from fixclient.client.progress import Progress, report_progress
 from fixclient.client.requests import Requests, request_rejected
 from fixclient.messages.base import Message, given_fields
 from fixclient.venues.standard.market_messages import (
@@ -26,7 +27,12 @@ class _Part(NamedTuple):
 
 
 async def download_securities(
-    requests: Requests, version: Version, request_id: str, symbol: str | None, kind: str | None
+    requests: Requests,
+    version: Version,
+    request_id: str,
+    symbol: str | None,
+    kind: str | None,
+    progress: Progress | None,
 ) -> list[Security]:
     request: Message
     if version < Version.FIX43:
@@ -49,7 +55,9 @@ async def download_securities(
     async with requests.ask(fit_to_version(request, version), is_part, name=_NAME) as asked:
         while True:
             part = _read(await asked.reply())
-            found += part.securities
+            for security in part.securities:
+                found.append(security)
+                report_progress(progress, "securities", len(found))
             complete = len(found) >= (part.total or 0) if part.is_last is None else part.is_last
             if complete:
                 return found

@@ -6,7 +6,7 @@ from fixclient.client.forms import Number
 from fixclient.client.order import Order
 from fixclient.client.progress import Progress
 from fixclient.client.requests import request_rejected
-from fixclient.client.streams import Broadcast, Stream
+from fixclient.client.streams import DEFAULT_BUFFER, Broadcast, Stream
 from fixclient.errors import FixError, InvalidMessage, SessionError
 from fixclient.messages.base import Message
 from fixclient.messages.enums import Side
@@ -115,7 +115,7 @@ class Client(MarketClient):
                 refused = isinstance(reply, OrderReport) and reply.ord_status is OrdStatus.REJECTED
                 if refused and reply.get(11) == cl_ord_id:
                     raise request_rejected(asked.name, None, reply.get(58))
-                if getattr(reply, "cxl_rej_reason", None) is not CxlRejReason.ORDER_NOT_FOUND:
+                if getattr(reply, "cxl_rej_reason", None) is not CxlRejReason.UNKNOWN_ORDER:
                     raise_if_reject(asked, reply)
 
     async def update_trade(
@@ -172,15 +172,21 @@ class Client(MarketClient):
         for part in parts:
             await self._tell(part)
 
-    def text_messages(self) -> Stream[UserTextMessage]:
-        return self._texts.add(Stream())
+    def text_messages(
+        self, *, buffer: int = DEFAULT_BUFFER, drop_oldest: bool = False
+    ) -> Stream[UserTextMessage]:
+        return self._texts.add(Stream(buffer, drop_oldest=drop_oldest))
 
-    def rfqs(self) -> Stream[RequestForQuote]:
-        return self._rfqs.add(Stream())
+    def rfqs(
+        self, *, buffer: int = DEFAULT_BUFFER, drop_oldest: bool = False
+    ) -> Stream[RequestForQuote]:
+        return self._rfqs.add(Stream(buffer, drop_oldest=drop_oldest))
 
-    def custom_rfqs(self) -> Stream[CustomRfq]:
+    def custom_rfqs(
+        self, *, buffer: int = DEFAULT_BUFFER, drop_oldest: bool = False
+    ) -> Stream[CustomRfq]:
         """Custom requests for quote, each joined from its text messages."""
-        return self._custom_rfqs.add(Stream())
+        return self._custom_rfqs.add(Stream(buffer, drop_oldest=drop_oldest))
 
     async def _tell(self, message: Message) -> None:
         self._check_ready()

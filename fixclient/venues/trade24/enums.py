@@ -22,15 +22,15 @@ class OrdStatus(StrEnum):
     NEW = "0"
     PARTIALLY_FILLED = "1"
     FILLED = "2"
-    CANCELLED = "4"
+    CANCELED = "4"
     REPLACED = "5"
     REJECTED = "8"
     PURGED = "9"
     EXPIRED = "C"
     MODIFIED_TRADE = "M"
     MODIFIED_PARTIAL_TRADE = "m"
-    CANCELLED_TRADE = "X"
-    CANCELLED_PARTIAL_TRADE = "x"
+    CANCELED_TRADE = "X"
+    CANCELED_PARTIAL_TRADE = "x"
 
 
 class ExecTransType(StrEnum):
@@ -100,7 +100,7 @@ class OrdRejReason(StrEnum):
 
 class CxlRejReason(StrEnum):
     CONTRACT_NOT_TRADING = "0"
-    ORDER_NOT_FOUND = "1"
+    UNKNOWN_ORDER = "1"
     INVALID_VOLUME = "5"
     INVALID_ACCOUNT = "6"
     INVALID_ORDER_TYPE = "7"

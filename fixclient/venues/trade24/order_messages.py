@@ -232,7 +232,7 @@ class _Report(Message):
 
 
 class ExecutionReport(_Report):
-    """On a trade, `price` is the trade's, and `symbol` and `last_shares` are the leg's."""
+    """On a trade, `price` is the trade's, and `symbol` and `last_qty` are the leg's."""
 
     msg_type: ClassVar[str] = "8"
 
@@ -240,7 +240,7 @@ class ExecutionReport(_Report):
     symbol: Annotated[str | None, Tag(55)] = None
     side: Annotated[Side | None, Tag(54)] = None
     price: Annotated[Decimal | None, Tag(44)] = None
-    last_shares: Annotated[Decimal | None, Tag(32)] = None
+    last_qty: Annotated[Decimal | None, Tag(32, "LastShares")] = None
     shared_trader_id: Annotated[str | None, Tag(5059)] = None
 
 

@@ -29,14 +29,14 @@ _STATUSES = {
     OrdStatus.PARTIALLY_FILLED: OrderStatus.OPEN,
     OrdStatus.REPLACED: OrderStatus.OPEN,
     OrdStatus.FILLED: OrderStatus.FILLED,
-    OrdStatus.CANCELLED: OrderStatus.CANCELLED,
+    OrdStatus.CANCELED: OrderStatus.CANCELLED,
     OrdStatus.PURGED: OrderStatus.CANCELLED,
     OrdStatus.REJECTED: OrderStatus.REJECTED,
     OrdStatus.EXPIRED: OrderStatus.EXPIRED,
 }
 _TRADED = (OrdStatus.PARTIALLY_FILLED, OrdStatus.FILLED)
 MODIFIED = (OrdStatus.MODIFIED_TRADE, OrdStatus.MODIFIED_PARTIAL_TRADE)
-_BUSTED = (OrdStatus.CANCELLED_TRADE, OrdStatus.CANCELLED_PARTIAL_TRADE)
+_BUSTED = (OrdStatus.CANCELED_TRADE, OrdStatus.CANCELED_PARTIAL_TRADE)
 _CLOCK_SLACK = 5.0
 _EXPLANATIONS = {OrdStatus.PURGED: "purged by the system"}
 
@@ -113,7 +113,7 @@ def _kind(message: ExecutionReport | CustomOrderExecutionReport) -> ReportKind:
         return ReportKind.STATUS
     # An accepted update may also show the status that the order had before it.
     working = status in (OrdStatus.NEW, OrdStatus.PARTIALLY_FILLED)
-    traded = getattr(message, "last_shares", None)
+    traded = getattr(message, "last_qty", None)
     updated = transaction is ExecTransType.CORRECT and working and not traded
     return ReportKind.REPLACED if updated or status is OrdStatus.REPLACED else ReportKind.EVENT
 
@@ -160,8 +160,8 @@ def _read_execution(message: ExecutionReport) -> Report:
 def _is_trade(message: ExecutionReport, downloaded: bool) -> bool:
     if message.ord_status in _TRADED:
         # A download may give a partly filled order this status too, but with its OrdType.
-        return not downloaded or bool(message.last_shares and message.ord_type is None)
-    return bool(message.last_shares) and message.ord_status not in _STATUSES
+        return not downloaded or bool(message.last_qty and message.ord_type is None)
+    return bool(message.last_qty) and message.ord_status not in _STATUSES
 
 
 def _trade(message: ExecutionReport, effect: TradeEffect) -> Trade:
@@ -172,7 +172,7 @@ def _trade(message: ExecutionReport, effect: TradeEffect) -> Trade:
         effect=effect,
         trade_id=f"{day}/{message.exec_id}/{message.side}/{message.symbol}",
         exec_id=message.exec_id,
-        quantity=message.last_shares or None,
+        quantity=message.last_qty or None,
         price=message.price,
         time=time,
         symbol=message.symbol,

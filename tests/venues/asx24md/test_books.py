@@ -38,7 +38,7 @@ def test_books_and_trades_equal_the_venues_after_any_run(seed, detail, image, ma
         async with (
             sim,
             make_client(asx24md, sim) as client,
-            client.books("XSFE", depth=detail[0], aggregated=detail[1]) as books,
+            client.books("XSFE", levels=detail[0], aggregated=detail[1]) as books,
             client.trades("XSFE") as trades,
         ):
             for name, *arguments in events:
@@ -198,7 +198,7 @@ async def test_the_light_profile():
         running(Asx24mdSimulator(profile="light")) as sim,
         make_client(asx24md, sim) as client,
         client.books("XSFE") as levels,
-        client.books("XSFE", depth=1, aggregated=False) as top,
+        client.books("XSFE", levels=1, aggregated=False) as top,
         client.trades("XSFE") as trades,
         client.statistics("XSFE") as statistics,
     ):
@@ -217,9 +217,9 @@ async def test_the_light_profile():
 @pytest.mark.parametrize(
     "terms",
     [
-        {"depth": -1},
-        {"depth": "5"},
-        {"depth": 6, "aggregated": True},
+        {"levels": -1},
+        {"levels": "5"},
+        {"levels": 6, "aggregated": True},
         {"symbols": []},
         {"market": ""},
     ],
@@ -233,7 +233,7 @@ async def test_impossible_terms_are_not_sent(sim, client, terms):
 
 async def test_one_off_books(sim, client):
     sim.step(100)
-    books = await client.download_books("XSFE", market_list="EQUITY_INDEX", depth=2)
+    books = await client.download_books("XSFE", market_list="EQUITY_INDEX", levels=2)
     assert {book.symbol for book in books} == {x for x in sim.symbols if x.startswith("AP")}
     for book in books:
         assert_true_book(book, sim, depth=2)

@@ -122,7 +122,7 @@ async def test_a_confirmation_from_iress_is_affirmed_or_rejected(sim, client, fi
     sim.cancel_confirmation(sim.send_confirmation(filled.order_id, "A"))
     note, cancel = await drain(stream)
     assert (note.problems, note.alloc_qty, note.net_money) == ((), 300, Decimal("13209.00"))
-    assert [len(party.sub_ids) for party in note.parties] == [2, 2]
+    assert [len(party.party_sub_ids) for party in note.parties] == [2, 2]
     await client.acknowledge_confirmation(note)
     reason = iress.ConfirmRejReason.MISMATCHED_ACCOUNT
     await client.acknowledge_confirmation(cancel, iress.AffirmStatus.REJECTED, reason=reason)

@@ -107,7 +107,7 @@ def test_in_fix_40_a_replace_may_show_only_the_orders_progress():
 @pytest.mark.parametrize(
     ("changes", "rule"),
     [
-        ({"symbols": [{"symbol": "A"}, {"symbol": "B"}]}, "one symbol"),
+        ({"related_sym": [{"symbol": "A"}, {"symbol": "B"}]}, "one symbol"),
         ({"subscription_request_type": "0"}, "single snapshot needs"),
         ({"md_update_type": "0"}, "FULL_REFRESH needs"),
     ],
@@ -115,7 +115,7 @@ def test_in_fix_40_a_replace_may_show_only_the_orders_progress():
 def test_market_data_requests_that_iress_does_not_support(changes, rule):
     request = {"md_req_id": "R", "subscription_request_type": "1", "market_depth": "0"}
     with pytest.raises(InvalidMessage, match=rule):
-        iress.MarketDataRequest(**{**request, "symbols": [{"symbol": "A"}], **changes})
+        iress.MarketDataRequest(**{**request, "related_sym": [{"symbol": "A"}], **changes})
 
 
 def book_after(update):

@@ -120,7 +120,7 @@ async def test_readers_share_a_subscription(sim, client):
 async def test_a_refused_request_raises(client):
     with pytest.raises(RequestRejected, match="Unknown symbol") as caught:
         await client.quote("NOPE")
-    assert caught.value.code is iress.MdReqRejReason.UNKNOWN_SYMBOL
+    assert caught.value.code is iress.MDReqRejReason.UNKNOWN_SYMBOL
     with pytest.raises(RequestRejected, match="Unknown symbol"):
         async with client.depth("NOPE"):
             pass

@@ -37,6 +37,9 @@ async def test_depth_trades_and_securities(sim, client):
     assert [security.symbol for security in await client.securities()] == sim.symbols
     assert [security.symbol for security in await client.securities(symbol="BOLT")] == ["BOLT"]
     assert await client.securities(symbol="NONE") == []
+    seen = {}
+    await client.securities(progress=seen.__setitem__)
+    assert seen == {"securities": len(sim.symbols)}
 
 
 @pytest.mark.parametrize("begin_string", ["FIX.4.1"])

@@ -77,7 +77,7 @@ def test_the_logon_holds_a_delimiter_and_keeps_it_secret():
 def test_a_trade():
     trade = decode("8", f"{TRADE}|39=m|32=2|14=2|5030=S|5029=4|5059=ABC002")
     assert trade.ord_status is trade24.OrdStatus.MODIFIED_PARTIAL_TRADE
-    assert (trade.price, trade.last_shares) == (Decimal("95.505"), 2)
+    assert (trade.price, trade.last_qty) == (Decimal("95.505"), 2)
 
 
 @pytest.mark.parametrize(
