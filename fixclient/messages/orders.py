@@ -47,11 +47,6 @@ class ExecutionReport(Message):
     transact_time: Annotated[AwareDatetime | None, Tag(60)] = None
     text: Annotated[str | None, Tag(58)] = None
 
-    @property
-    def last_shares(self) -> Decimal | None:
-        """Tag 32 under the name it has up to FIX 4.2."""
-        return self.last_qty
-
 
 class OrderCancelReject(Message):
     msg_type: ClassVar[str] = "9"

@@ -86,7 +86,7 @@ async def subscribe(venue, client):
         assert (await anext(trades)).size == 7
     await venue.expect("V")
 
-    listing = asyncio.create_task(client.securities())
+    listing = asyncio.create_task(client.download_securities())
     if venue.begin_string == "FIX.4.2":
         request = await venue.expect("c")
         venue.send(f"35=d|320={request[320]}|322=1|323=4|393=2|146=2|311=ACME|311=BOLT")

@@ -159,7 +159,7 @@ async def test_every_asx24_download():
 @both
 async def test_securities_and_iress_prices(convert):
     async with simulated("standard") as (sim, client):
-        assert column(convert(await client.securities()), "symbol") == sim.symbols
+        assert column(convert(await client.download_securities()), "symbol") == sim.symbols
         async with client.trades("ACME") as trades:
             sim.trade("ACME", "1", 100, "100.01")
             assert column(convert(await anext(trades)), "price") == [Decimal("100.01")]

@@ -1,26 +1,66 @@
-"""An event loop whose clock jumps to the next timer whenever nothing else can happen."""
+"""An event loop whose clock jumps to the next timer whenever nothing else can happen.
+
+Real time does not move it, so a slow machine changes no test's outcome.
+"""
 
 import asyncio
 import selectors
-import time
+import socket
+import sys
+from array import array
+from contextlib import suppress
 
-# Long enough for bytes already written to a loopback socket to become readable.
-SETTLE_SECONDS = 0.002
+# Usually long enough for bytes already written to a loopback socket to become readable.
+SETTLE_SECONDS = 0.001
+# On a busy machine they can take longer, so on Linux we ask the kernel, up to this many times.
+_MOST_SETTLES = 500
+_TICK = 0.00001  # each turn of the loop, so that time passes in a loop that is never idle
+_QUEUED, _UNSENT = 0x5411, 0x894B  # SIOCOUTQ and SIOCOUTQNSD
+
+
+def _bytes_in_flight(descriptor):
+    import fcntl
+
+    queued, unsent = array("i", [0]), array("i", [0])
+    with suppress(OSError):  # not a TCP connection
+        fcntl.ioctl(descriptor, _UNSENT, unsent)
+        fcntl.ioctl(descriptor, _QUEUED, queued)
+    return queued[0] - unsent[0]
+
+
+def _acknowledge_now(descriptor):
+    with suppress(OSError), socket.socket(fileno=socket.dup(descriptor)) as link:
+        link.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
 
 
 class _JumpingSelector(selectors.DefaultSelector):
     def __init__(self):
         super().__init__()
-        self.skipped = 0.0
+        self.now = 1000.0
         self.busy_threads = 0
 
     def select(self, timeout=None):
-        if timeout is None or timeout <= SETTLE_SECONDS or self.busy_threads:
+        self.now += _TICK
+        if not timeout:
             return super().select(timeout)
-        ready = super().select(SETTLE_SECONDS)
-        if not ready:
-            self.skipped += timeout - SETTLE_SECONDS
+        if self.busy_threads:
+            return super().select(SETTLE_SECONDS)
+        for _ in range(_MOST_SETTLES):
+            if ready := super().select(SETTLE_SECONDS):
+                return ready
+            if not self._is_delivering():
+                break
+        if not (ready := super().select(0)):
+            self.now += timeout
         return ready
+
+    def _is_delivering(self):
+        descriptors = list(self.get_map()) if sys.platform == "linux" else []
+        if not any(map(_bytes_in_flight, descriptors)):
+            return False
+        for descriptor in descriptors:  # a delayed acknowledgement looks the same
+            _acknowledge_now(descriptor)
+        return True
 
 
 class JumpingLoop(asyncio.SelectorEventLoop):
@@ -29,11 +69,11 @@ class JumpingLoop(asyncio.SelectorEventLoop):
         super().__init__(self._jumper)
 
     def time(self):
-        return time.monotonic() + self._jumper.skipped
+        return self._jumper.now
 
     def block(self, seconds):
         """Act as if a callback had held the loop for this long."""
-        self._jumper.skipped += seconds
+        self._jumper.now += seconds
 
     def run_in_executor(self, executor, func, *args):
         future = super().run_in_executor(executor, func, *args)

@@ -125,7 +125,7 @@ class Client(StatusClient[Config]):
         stream: Stream[Trade] = Stream(buffer, drop_oldest=drop_oldest)
         return self._subscriptions.open(request, lambda: TradeFeed(self._channel(request)), stream)
 
-    async def securities(
+    async def download_securities(
         self,
         *,
         symbol: str | None = None,

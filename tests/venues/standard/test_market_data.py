@@ -34,11 +34,13 @@ async def test_depth_trades_and_securities(sim, client):
         assert prices(await anext(books)) == [[(98, 15), (97, 30)], [(101, 39)]]
     await settle()
     assert sim.subscriptions == {}
-    assert [security.symbol for security in await client.securities()] == sim.symbols
-    assert [security.symbol for security in await client.securities(symbol="BOLT")] == ["BOLT"]
-    assert await client.securities(symbol="NONE") == []
+    assert [security.symbol for security in await client.download_securities()] == sim.symbols
+    assert [security.symbol for security in await client.download_securities(symbol="BOLT")] == [
+        "BOLT"
+    ]
+    assert await client.download_securities(symbol="NONE") == []
     seen = {}
-    await client.securities(progress=seen.__setitem__)
+    await client.download_securities(progress=seen.__setitem__)
     assert seen == {"securities": len(sim.symbols)}
 
 
@@ -47,7 +49,7 @@ async def test_early_versions_have_no_market_data(client):
     with pytest.raises(InvalidMessage, match=r"FIX 4\.1 has no MarketDataRequest"):
         client.depth("ACME")
     with pytest.raises(InvalidMessage, match=r"FIX 4\.1 has no SecurityDefinitionRequest"):
-        await client.securities()
+        await client.download_securities()
 
 
 @pytest.mark.parametrize(
