@@ -7,7 +7,8 @@ from importlib import import_module
 import fixclient.venues
 from fixclient import MalformedMessage, Message
 from fixclient.accelerator import ACCELERATED
-from fixclient.messages.regular import PythonDecoder, compile_decoder, default_decoder_type
+from fixclient.messages.python_decoder import PythonDecoder
+from fixclient.messages.regular import compile_decoder, default_decoder_type
 from fixclient.messages.table import HEADER_TAGS, table_of
 from fixclient.messages.tolerant import read_tolerantly
 from fixclient.wire import scan
@@ -67,7 +68,9 @@ def check_decoders_agree(model, data):
     """Returns how many of the quick decoders took the message."""
     expected = read_tolerantly(model, data, HEADER_TAGS)
     quick = [message for d in _quick_decoders(model) if (message := d.read(data)) is not None]
-    for message in quick:
+    again = [message for d in _quick_decoders(model) if (message := d.read(data)) is not None]
+    assert len(again) == len(quick)
+    for message in quick + again:
         assert repr(message) == repr(expected)
         assert message == expected
         assert message.model_fields_set == expected.model_fields_set

@@ -13,6 +13,8 @@ from pydantic import SecretBytes, SecretStr
 
 from fixclient import InvalidMessage
 from fixclient.messages.encoder import encode_fields, python_encode_fields
+from fixclient.messages.python_decoder import PythonDecoder
+from fixclient.messages.regular import compile_decoder
 from fixclient.messages.table import HEADER_TAGS, _unwrap, table_of
 from fixclient.messages.tolerant import read_tolerantly
 from fixclient.venues import odx
@@ -177,3 +179,10 @@ def test_decoding_leaks_nothing():
 
     warm = blocks_after(range(200))
     assert blocks_after(range(200, 1200)) - warm < 200
+
+
+@pytest.mark.parametrize("odd", ["11=a=44|5", "11=|44=5", "11=a|44=x", "11=a|44=5|junk"])
+def test_a_known_layout_does_not_excuse_an_odd_message(odd):
+    decoder = compile_decoder(table_of(Sample), HEADER_TAGS, PythonDecoder)
+    assert decoder.read(b"11=a\x0144=5\x01") == decoder.read(b"11=a\x0144=5\x01") is not None
+    assert decoder.read(odd.replace("|", "\x01").encode() + b"\x01") is None
