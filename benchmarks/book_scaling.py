@@ -19,7 +19,7 @@ from fixclient.venues.asx24md.books import BookSet
 from fixclient.wire.fields import join_fields
 from fixclient.wire.framing import build_frame
 
-NEW, CHANGE, DELETE = asx24md.MDUpdateAction
+NEW, CHANGE, DELETE = (asx24md.MDUpdateAction[name] for name in ("NEW", "CHANGE", "DELETE"))
 
 
 def message(action: asx24md.MDUpdateAction, instrument: int, level: int, size: int) -> Any:

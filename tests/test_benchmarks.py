@@ -1,7 +1,10 @@
 """The benchmarks run and judge fairly. Nothing here depends on how long anything takes."""
 
 import json
+import subprocess
+import sys
 from decimal import Decimal
+from pathlib import Path
 
 import pytest
 
@@ -106,3 +109,13 @@ def test_a_decoder_that_skips_the_checksum_gives_no_figure():
 
     with pytest.raises(WrongResult, match="its checks are off"):
         Trusting().measure("few_fields", [sample])
+
+
+@pytest.mark.parametrize(
+    "command", [["book_scaling.py", "--quick"], ["memory.py", "--orders", "2000", "--days", "2"]]
+)
+def test_the_scripts_run(command):
+    script = Path(__file__).parent.parent / "benchmarks" / command[0]
+    run = subprocess.run([sys.executable, script, *command[1:]], capture_output=True, text=True)
+    assert (run.returncode, run.stderr) == (0, "")
+    assert "1.00" in run.stdout

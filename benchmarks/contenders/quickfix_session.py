@@ -6,7 +6,6 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from itertools import islice, pairwise
 from queue import SimpleQueue
-from threading import Thread
 from time import perf_counter
 from typing import Any
 
@@ -88,9 +87,9 @@ def _logged_on(setting: Setting, version: dict[str, str], *, stored: bool) -> It
         application.wait()
         yield application
     finally:
-        # It hangs up at once, but then sleeps for up to a second.
+        # Not in the background: as it stops it can close a descriptor that is no longer its own.
         _stopped.append(initiator)
-        Thread(target=initiator.stop, args=(True,)).start()
+        initiator.stop(True)
 
 
 class Contender(ByTag, SessionContender):
