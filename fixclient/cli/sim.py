@@ -2,7 +2,10 @@
 
 import asyncio
 import json
+import signal
 from contextlib import suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Annotated, Any
 
 import typer
@@ -21,14 +24,15 @@ def sim(
 ) -> None:
     """Run a simulated venue until Ctrl-C, and print the settings to connect with."""
     simulator = venue.create_simulator(host=host, port=port, background=background, seed=seed)
-    with suppress(KeyboardInterrupt):
-        run(_serve(venue, simulator))
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # The simulator remembers its numbers until it ends, so the clients' journal must last as long.
+    with TemporaryDirectory(prefix="fixclient-sim-") as folder, suppress(KeyboardInterrupt):
+        run(_serve(venue, simulator, Path(folder) / "journal.db"))
 
 
-async def _serve(venue: VenueName, simulator: Any) -> None:
+async def _serve(venue: VenueName, simulator: Any, store: Path) -> None:
     async with simulator:
-        # The simulator forgets its numbers when it ends, so the client's journal should too.
-        settings = {"venue": venue.value, **simulator.settings, "store": ":memory:"}
+        settings = {"venue": venue.value, **simulator.settings, "store": str(store)}
         print(f"# The {venue.entry.title} simulator. Save these lines as a TOML file.")
         print(*(f"{name} = {json.dumps(value)}" for name, value in settings.items()), sep="\n")
         print(f"# Symbols: {' '.join(simulator.symbols[:24])}", flush=True)

@@ -3,6 +3,7 @@ import signal
 import socket
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 from rich.console import Console
@@ -49,19 +50,23 @@ def test_no_venue_is_imported_until_it_is_chosen():
 
 
 @pytest.mark.real_time
-async def test_sim_prints_settings_that_connect(tmp_path):
-    with subprocess.Popen([*FIXCLIENT, "sim", "trade24"], stdout=subprocess.PIPE, text=True) as sim:
+async def test_sim_prints_settings_that_connect_more_than_once(tmp_path):
+    with subprocess.Popen(
+        [*FIXCLIENT, "sim", "standard"], stdout=subprocess.PIPE, text=True
+    ) as sim:
         try:
             lines = []
             while not (line := sim.stdout.readline()).startswith("# Symbols") and line:
                 lines.append(line)
             (tmp_path / "sim.toml").write_text("".join(lines))
-            trade24 = VenueName.TRADE24.package
-            async with trade24.Client(trade24.Config.from_toml(tmp_path / "sim.toml")) as client:
-                assert "XTZ6" in client.market_state
+            standard = VenueName.STANDARD.package
+            config = standard.Config.from_toml(tmp_path / "sim.toml")
+            for _ in range(2):
+                async with standard.Client(config) as client:
+                    assert await client.ping() > 0
         finally:
-            sim.send_signal(signal.SIGINT)
-    assert sim.returncode == 0
+            sim.send_signal(signal.SIGTERM)
+    assert (sim.returncode, Path(config.store).parent.exists()) == (0, False)
 
 
 def test_an_error_is_one_line_with_no_traceback():
