@@ -13,24 +13,26 @@ from contextlib import suppress
 # Usually long enough for bytes already written to a loopback socket to become readable.
 SETTLE_SECONDS = 0.001
 # On a busy machine they can take longer, so on Linux we ask the kernel, up to this many times.
-_MOST_SETTLES = 500
+_MOST_SETTLES = 3000
 _TICK = 0.00001  # each turn of the loop, so that time passes in a loop that is never idle
-_QUEUED, _UNSENT = 0x5411, 0x894B  # SIOCOUTQ and SIOCOUTQNSD
+_SIOCOUTQ = 0x5411
 
 
-def _bytes_in_flight(descriptor):
+def _unacknowledged_bytes(descriptor):
     import fcntl
 
-    queued, unsent = array("i", [0]), array("i", [0])
-    with suppress(OSError):  # not a TCP connection
-        fcntl.ioctl(descriptor, _UNSENT, unsent)
-        fcntl.ioctl(descriptor, _QUEUED, queued)
-    return queued[0] - unsent[0]
+    count = array("i", [0])
+    with suppress(OSError):  # not a connection
+        fcntl.ioctl(descriptor, _SIOCOUTQ, count)
+    return count[0]
 
 
-def _acknowledge_now(descriptor):
+def _ends(descriptor):
+    """A connection's own address and its peer's. It also sends any delayed acknowledgement."""
     with suppress(OSError), socket.socket(fileno=socket.dup(descriptor)) as link:
         link.setsockopt(socket.IPPROTO_TCP, socket.TCP_QUICKACK, 1)
+        return link.getsockname(), link.getpeername()
+    return None
 
 
 class _JumpingSelector(selectors.DefaultSelector):
@@ -55,12 +57,13 @@ class _JumpingSelector(selectors.DefaultSelector):
         return ready
 
     def _is_delivering(self):
-        descriptors = list(self.get_map()) if sys.platform == "linux" else []
-        if not any(map(_bytes_in_flight, descriptors)):
+        """Whether the kernel holds bytes for a socket that this loop is reading."""
+        keys = list(self.get_map().values()) if sys.platform == "linux" else []
+        sending = [key.fd for key in keys if _unacknowledged_bytes(key.fd)]
+        if not sending:
             return False
-        for descriptor in descriptors:  # a delayed acknowledgement looks the same
-            _acknowledge_now(descriptor)
-        return True
+        reading = {_ends(key.fd) for key in keys if key.events & selectors.EVENT_READ}
+        return any(ends and ends[::-1] in reading for ends in map(_ends, sending))
 
 
 class JumpingLoop(asyncio.SelectorEventLoop):
