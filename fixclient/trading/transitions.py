@@ -10,7 +10,7 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from fixclient.errors import FixError, NotSent, OrderRejected
-from fixclient.trading.report import Report, ReportKind
+from fixclient.trading.report import Report, ReportKind, TradeEffect
 from fixclient.trading.state import LIVE, Action, OrderState, OrderStatus, Pending, direction
 
 CL_ORD_IDS_KEPT = 16
@@ -189,10 +189,20 @@ def _terms(order: OrderState, report: Report, replaced: Pending | None) -> dict[
         terms |= _given(quantity=report.quantity, price=report.price, account=report.account)
     elif report.kind is ReportKind.HISTORY and report.status is OrderStatus.FILLED:
         terms |= _given(quantity=report.quantity)  # it may have been replaced in our absence
-    elif report.trade and not order.pending and (report.quantity or 0) > order.quantity:
-        # Someone else has enlarged it, and the report of that is still to come.
-        terms |= _given(quantity=report.quantity if report.symbol == order.symbol else None)
+    elif _shows_enlargement(order, report):
+        terms["quantity"] = report.quantity
     return terms
+
+
+def _shows_enlargement(order: OrderState, report: Report) -> bool:
+    """A new trade can come before the report that someone else has enlarged the order.
+
+    A past or repeated one shows only a quantity that the order once had.
+    """
+    is_new = report.kind is ReportKind.EVENT and not report.possible_resend
+    trades = report.trade is not None and report.trade.effect is TradeEffect.NEW
+    ours = report.symbol == order.symbol and not order.pending
+    return is_new and trades and ours and (report.quantity or 0) > order.quantity
 
 
 def _given(**fields: object) -> dict[str, Any]:

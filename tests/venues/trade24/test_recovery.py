@@ -156,3 +156,13 @@ async def test_an_error_record_fails_the_download(sim, client):
     with pytest.raises(RequestRejected, match="host busy"):
         await client.download_contracts()
     assert len(await client.download_contracts()) == len(client.contracts) > 0
+
+
+async def test_a_downloaded_trade_does_not_bring_back_an_earlier_quantity(sim, client):
+    order = await client.buy("XTZ6", 10, "95.4")
+    sim.fill(order.order_id, 2)
+    await order.replace(quantity=8)
+    await client.close()
+    async with make_client(trade24, sim) as fresh:
+        (adopted,) = fresh.orders
+        assert (adopted.quantity, adopted.filled_quantity) == (8, 2)
