@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 ARGS ?=
+C_SOURCES := $(wildcard fixclient/csrc/*)
 
 .PHONY: demo test test-pure test-postgres test-notebooks test-benchmarks test-install lint \
 	interop fuzz soak benchmark clean
@@ -55,10 +56,10 @@ clean:
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
-$(VENV)/.package: pyproject.toml fixclient/_speedups.c | $(BIN)/python
+$(VENV)/.package: pyproject.toml $(C_SOURCES) | $(BIN)/python
 	$(BIN)/pip install --quiet --editable .
 	touch $@
 
-$(VENV)/.extra-%: pyproject.toml fixclient/_speedups.c | $(BIN)/python
+$(VENV)/.extra-%: pyproject.toml $(C_SOURCES) | $(BIN)/python
 	$(BIN)/pip install --quiet --editable '.[$*]'
 	touch $@ $(VENV)/.package

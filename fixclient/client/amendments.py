@@ -12,8 +12,8 @@ from fixclient.client.requests import Requests
 from fixclient.client.step import already_used
 from fixclient.errors import FixError, InvalidMessage, NotSent
 from fixclient.messages.base import Message
+from fixclient.trading.events import Outcome, unanswered
 from fixclient.trading.state import Action, OrderStatus, Pending
-from fixclient.trading.tracker import Outcome, unanswered
 from fixclient.wire.fields import Frame, to_text
 from fixclient.wire.values import parse_decimal
 
@@ -28,7 +28,7 @@ class _Awaited(NamedTuple):
 
 
 class Amendments:
-    def __init__(self, desk: "Desk", requests: Requests, check_ready: Callable[[], None]) -> None:
+    def __init__(self, desk: "Desk", requests: Requests, check_ready: Callable[[], object]) -> None:
         self._desk = desk
         self._requests = requests
         self._check_ready = check_ready

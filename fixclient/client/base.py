@@ -198,10 +198,11 @@ class BaseClient(Generic[ConfigT]):
         others = [client for client in list(_started) if client is not self and client.ready]
         return mine in [(client.config.venue, client._venue.session_name) for client in others]
 
-    def _check_ready(self) -> None:
-        self._requests.live_engine()
+    def _check_ready(self) -> AnyEngine:
+        engine = self._requests.live_engine()
         if not self._ready:
             raise link_is_down()
+        return engine
 
     def _check_running(self) -> None:
         if self._failure:
@@ -273,9 +274,12 @@ class BaseClient(Generic[ConfigT]):
                     self._report_anomaly(f"internal error on a {type(notice).__name__} notice")
 
     def _on_received(self, notice: notices.Received) -> None:
-        self._messages.put(notice.message)
-        self._requests.on_message(notice.message)
-        self._on_message(notice.message)
+        (message,) = notice
+        if self._messages.streams:
+            self._messages.put(message)
+        if self._requests.conversations:
+            self._requests.on_message(message)
+        self._on_message(message)
 
     def _on_connecting(self, notice: notices.Connecting) -> None:
         self._address = notice.address

@@ -8,19 +8,29 @@ from weakref import WeakValueDictionary
 from fixclient.client.amendments import Amendments
 from fixclient.client.forms import OrderForms
 from fixclient.client.guard import Guard
-from fixclient.client.notices import InDoubt, Withheld, Written
+from fixclient.client.notices import InDoubt, Placed, Withheld, Written
 from fixclient.client.order import PENDING_NEW, Order
 from fixclient.client.orders import Orders
 from fixclient.client.outbox import Request
 from fixclient.client.requests import Requests
 from fixclient.client.step import already_used, is_same_order
+from fixclient.client.threaded import AnyEngine
 from fixclient.errors import FixError, InvalidMessage, NotSent, OutcomeUnknown
 from fixclient.journal.base import REPORTS_KEPT
 from fixclient.messages.base import Message
 from fixclient.messages.catalog import Catalog
-from fixclient.trading.state import Action, Fill, OrderState, OrderStatus, Pending
-from fixclient.trading.tracker import OrderArchived, OrderRestored, OrderUpdate, Outcome, unanswered
+from fixclient.trading.events import (
+    OrderAccepted,
+    OrderArchived,
+    OrderRestored,
+    OrderUpdate,
+    Outcome,
+    unanswered,
+)
+from fixclient.trading.state import ZERO, Action, Fill, OrderState, OrderStatus, Pending
 from fixclient.wire.fields import Frame, to_text
+
+_NEW = Action.NEW  # bound once, because looking up an enum's member is slow
 
 
 class Desk:
@@ -30,7 +40,7 @@ class Desk:
         guard: Guard,
         catalog: Catalog,
         requests: Requests,
-        check_ready: Callable[[], None],
+        check_ready: Callable[[], AnyEngine],
         check_running: Callable[[], None],
     ) -> None:
         self.forms = forms
@@ -49,48 +59,47 @@ class Desk:
 
     def encode(self, message: Message) -> tuple[Request, str]:
         """The request for a prepared message, with its ClOrdID."""
-        ids, filled_in = self.forms.ids, self.forms.defaults(message)
-        cl_ord_id = message.__dict__.get("cl_ord_id")
+        forms, fields = self.forms, message.__dict__
+        ids, filled_in, cl_ord_id = forms.ids, forms.defaults(message), fields.get("cl_ord_id")
         if cl_ord_id is not None:
             ids.note(cl_ord_id)
-        elif "cl_ord_id" in message.__dict__:
-            cl_ord_id = ids.next()
-            while self.orders.get(cl_ord_id):
-                cl_ord_id = ids.next()
+        elif "cl_ord_id" in fields:
+            while (cl_ord_id := ids.next()) in self.orders._by_cl_ord_id:
+                pass
             filled_in["cl_ord_id"] = cl_ord_id
         request = self._requests.encode(message, filled_in)
-        request.urgent = self.forms.is_cancel(message)
+        request.urgent = forms.is_cancel(message)
         request.to_store = ids.to_store()
         return request, cl_ord_id or ""
 
     def submit(self, message: Message) -> Order:
-        if not (isinstance(message, Message) and self.forms.is_new_order(message)):
+        forms = self.forms
+        if not (isinstance(message, Message) and forms.is_new_order(message)):
             raise InvalidMessage(f"{type(message).__name__} is not a new order")
         if "cl_ord_id" not in message.__dict__:
             hint = "Use the venue's NewOrderSingle."
             raise InvalidMessage(f"{type(message).__name__} has no `cl_ord_id`", hint=hint)
         chosen_id = message.__dict__["cl_ord_id"]
         earlier = self.orders.get(chosen_id) if chosen_id else None
-        if earlier is None:
-            self._check_ready()
-        message = self.forms.prepare(message)
+        engine = None if earlier else self._check_ready()
+        message = forms.prepare(message)
         request, cl_ord_id = self.encode(message)
-        account = message.__dict__.get("account") or self.forms.account
+        symbol, side, quantity, price = forms.terms(message)
+        account = message.__dict__.get("account") or forms.account
         state = OrderState(
-            0, PENDING_NEW, cl_ord_id, *self.forms.terms(message), account,
-            cl_ord_ids=(cl_ord_id,), terms=to_text(request.body),
+            0, PENDING_NEW, cl_ord_id, symbol, side, quantity, price, account, None, ZERO, None,
+            (cl_ord_id,), to_text(request.body),
         )  # fmt: skip
-        if earlier:
-            if not is_same_order(earlier._state, state):
+        if engine is None:
+            if not (earlier and is_same_order(earlier._state, state)):
                 raise already_used(cl_ord_id)
             return earlier
         self.guard.check_order(state)
-        request.order, request.pending = state, Pending(Action.NEW, cl_ord_id)
+        request.order, request.pending = state, Pending(_NEW, cl_ord_id)
         request.caller_chose_id = chosen_id is not None
-        order = self._unsent[request] = Order(self, state)
-        order._request = request
-        self.orders._put(order, state)
-        self._requests.live_engine().submit(request)
+        order = self._unsent[request] = Order(self, state, request)
+        self.orders._add(order, cl_ord_id)
+        engine.submit(request)
         return order
 
     async def until_sent(self, order: Order) -> None:
@@ -117,6 +126,23 @@ class Desk:
         if order and notice.order_key is not None:
             order._request = None
             self._by_key[notice.order_key] = order
+
+    def on_placed(self, placed: Placed) -> Order:
+        request, state = placed
+        order = self._by_key[state.key] = self._unsent.pop(request)
+        order._state = state
+        order._request = order._error = None
+        return order
+
+    def on_accepted(self, accepted: OrderAccepted) -> Order:
+        """What `on_update` would do, for an order that was open and still is."""
+        state, report = accepted
+        order = self._by_key[state.key]
+        order._state, order._error = state, None
+        order._reports = (*order._reports[1 - REPORTS_KEPT :], report)
+        self.guard.follow(order, state)
+        order._changed.wake()
+        return order
 
     def on_withheld(self, notice: Withheld) -> Order | None:
         order = self._unsent.pop(notice.request, None)

@@ -24,6 +24,8 @@ from fixclient.wire.framing import MAX_FRAME_SIZE, FrameReader, Garbled
 
 # Bounds one step, so that a burst of orders cannot hold up the event loop.
 _REQUESTS_PER_STEP = 500
+# A journal that has put off work gets it done once there has been no commit for this long.
+_QUIET_SECONDS = 0.02
 KILL_SWITCH_KEY = "kill_switch"
 
 
@@ -59,11 +61,12 @@ class Driver:
         self._request_timeout = request_timeout
         self._max_frame_size = max_frame_size
         self._reader = FrameReader(max_frame_size)
-        self._commands: deque[Callable[[Step, Now], object]] = deque()
+        self._commands: deque[Callable[[Now], object]] = deque()
         self._committed = SequenceNumbers()
         self._stored: dict[str, str] = {}
         self._unstored: dict[str, str] = {}  # outlives a failed commit
         self._must_commit = False
+        self._tidy_at = inf
 
     @property
     def numbers(self) -> SequenceNumbers:
@@ -82,13 +85,13 @@ class Driver:
             if stored := await self._journal.recall(reference):
                 self.tracker.recall(stored, self._clock())
         self._committed, self.last_active = snapshot.numbers, snapshot.last_active
-        self.loaded, self.failure, self.remembered = True, None, []
+        self.loaded, self.failure, self.remembered, self._tidy_at = True, None, [], inf
         positions = dict(self.tracker.ledger.positions)
         self._stored, values = dict(snapshot.values), snapshot.values | self._unstored
         self._publish([Loaded(positions, values, snapshot.last_fill_cursor)])
 
     def connected(self, *, reset_due: bool = False) -> None:
-        def start(_: Step, now: Now) -> None:
+        def start(now: Now) -> None:
             self._reader = FrameReader(self._max_frame_size)
             self.session.connected(now, reset_due=reset_due)
 
@@ -98,18 +101,18 @@ class Driver:
         self._commands.append(partial(self._read, data))
 
     def disconnected(self, cause: str) -> None:
-        self._commands.append(lambda *_: self.session.disconnected(cause))
+        self._commands.append(lambda _: self.session.disconnected(cause))
 
     def logout(self, cause: FixError | None = None) -> None:
-        self._commands.append(lambda _, now: self.session.logout(now, cause))
+        self._commands.append(lambda now: self.session.logout(now, cause))
 
     def test_request(self, token: int = 0) -> None:
         self._commands.append(
-            lambda _, now: self.session.logged_on and self.session.test_request(now, token)
+            lambda now: self.session.logged_on and self.session.test_request(now, token)
         )
 
     def set_numbers(self, next_in: int, next_out: int) -> None:
-        self._commands.append(lambda _, now: self.session.set_numbers(next_in, next_out, now))
+        self._commands.append(lambda now: self.session.set_numbers(next_in, next_out, now))
 
     def store(self, values: Mapping[str, str]) -> None:
         self._unstored.update(values)
@@ -122,7 +125,7 @@ class Driver:
         self._must_commit = True
 
     def give_up_waiting(self) -> None:
-        self._commands.append(lambda _, now: self.tracker.give_up_all(now))
+        self._commands.append(lambda now: self.tracker.give_up_all(now))
 
     def submit(self, request: Request) -> None:
         self.outbox.add(request, self._clock().monotonic)
@@ -132,16 +135,20 @@ class Driver:
             self._publish([Withheld(request, NotSent("it was withdrawn before it was sent"))])
 
     def deadline(self) -> float:
-        """When `step` must next run."""
-        waiting = len(self.outbox)
+        """When `step` must next run. It may be early."""
+        waiting = self.outbox.ordinary or self.outbox.urgent
         if not self.loaded:
             return -inf if self._commands or waiting else inf
-        session = self.session
         if self._commands or self._unstored or self._must_commit:
             return -inf
-        deadline = min(session.deadline(), self.tracker.deadline)
-        if self.writable and not session.sender.idle:
-            deadline = min(deadline, session.sender.next_backlog_room())
+        session = self.session
+        deadline = min(self.tracker.deadline, self._tidy_at)
+        if session.calm_until > -inf:
+            deadline = min(deadline, session.calm_until)
+        else:
+            deadline = min(deadline, session.deadline())
+            if self.writable and not session.sender.idle:
+                deadline = min(deadline, session.sender.next_backlog_room())
         if not waiting:
             return deadline
         if not session.logged_on:
@@ -153,65 +160,71 @@ class Driver:
             self._commands.clear()
             self._publish(self._withhold_all("the journal is not open"))
             return
-        now = self._clock()
-        step = Step(self._venue, self._journal, self.session, self.tracker, now)
-        taken: list[Request] = []
-        step.values, self._unstored = self._unstored, {}
-        forced, self._must_commit = self._must_commit, False
+        now, session, journal = self._clock(), self.session, self._journal
+        step = Step(self._venue, journal, session, self.tracker, now)
+        values, self._unstored = self._unstored, {}
+        forced, self._must_commit = self._must_commit or now.monotonic >= self._tidy_at, False
         try:
-            await self._work(step, taken, now)
-            commit = step.to_commit()
-            if commit.values:
-                commit.values = dict(commit.values.items() - self._stored.items())
+            await self._work(step, values, now)
+            commit = step.to_commit(values, self._stored)
             if forced or self._has_news(commit):
-                await self._journal.commit(commit)
+                await journal.commit(commit)
                 self._committed, self.last_active = commit.numbers, now.wall
-                self._stored.update(commit.values)
+                self._stored |= commit.values
+                self._tidy_at = now.monotonic + _QUIET_SECONDS if journal.backlogged else inf
         except JournalError as error:
             self.failure = error
-            self._publish([*self._abandon(step, taken, error), Ended(error)])
+            self._publish([*self._abandon(step, values, error), Ended(error)])
             return
         except Exception:
-            self._publish(self._abandon(step, taken, FixError("the client met an internal error")))
+            self._publish(self._abandon(step, values, FixError("the client met an internal error")))
             raise
-        if frames := self.session.batch.frames:
+        if frames := session.batch.frames:
             data = b"".join(frames)
             frames.clear()
             self._write(data)
             if self._venue.rules.max_per_second:
-                self.session.sender.written(self._clock().monotonic)
+                session.sender.written(self._clock().monotonic)
         if step.notices:
+            self.tracker.events = []
             self._publish(step.notices)
 
-    async def _work(self, step: Step, taken: list[Request], now: Now) -> None:
+    async def _work(self, step: Step, values: dict[str, str], now: Now) -> None:
         session, outbox = self.session, self.outbox
         while self._commands:
-            self._commands.popleft()(step, now)
-        session.tick(now)
-        if self.writable and (page := session.sender.wanted(now)):
-            stored = await self._journal.sent(session.sender.epoch, page)
-            killed = bool((self._stored | step.values | self._unstored).get(KILL_SWITCH_KEY))
-            session.sender.replay(page, stored, now, all_stale=killed)
+            self._commands.popleft()(now)
+        if now.monotonic >= session.calm_until:
+            session.tick(now)
+            if self.writable and (page := session.sender.wanted(now)):
+                stored = await self._journal.sent(session.sender.epoch, page)
+                killed = bool((self._stored | values | self._unstored).get(KILL_SWITCH_KEY))
+                session.sender.replay(page, stored, now, all_stale=killed)
+        elif self._venue.rules.max_number:
+            session.check_numbers_left(now)
         if session.batch.events:
             await step.digest_session_events()
-        if outbox:
-            await self._release(step, taken, now)
+        if outbox.ordinary or outbox.urgent:
+            await self._release(step, now)
         self.tracker.tick(now)
 
-    async def _release(self, step: Step, taken: list[Request], now: Now) -> None:
-        session, outbox = self.session, self.outbox
+    async def _release(self, step: Step, now: Now) -> None:
+        session, urgent, ordinary = self.session, self.outbox.urgent, self.outbox.ordinary
         if not session.logged_on:
             step.notices += self._withhold_all("the link is down")
-        while request := outbox.take_expired(now.monotonic):
+        while ordinary and ordinary[0].expires <= now.monotonic:
             cause = f"it waited {self._request_timeout:g} s for its turn on the link"
-            step.note(Withheld(request, NotSent(cause, hint="Send at a lower rate.")))
+            error = NotSent(cause, hint="Send at a lower rate.")
+            step.notices.append(Withheld(ordinary.popleft(), error))
+        always_room = now.monotonic < session.calm_until and not self._venue.rules.max_per_second
         for _ in range(_REQUESTS_PER_STEP if self.writable else 0):
-            if not outbox or session.next_room() > now.monotonic:
+            queue = urgent or ordinary
+            if not (queue and (always_room or session.next_room() <= now.monotonic)):
                 break
-            taken.append(request := outbox.take())
-            await step.send(request)
+            step.taken.append(request := queue.popleft())
+            if not (step.may_repeat(request) and await step.is_repeat(request)):
+                step.send(request)
 
-    def _read(self, data: bytes, _: Step, now: Now) -> None:
+    def _read(self, data: bytes, now: Now) -> None:
         for item in self._reader.feed(data):
             if isinstance(item, bytes):
                 self.session.receive(item, now)
@@ -229,18 +242,18 @@ class Driver:
             not self.session.logged_on and commit.numbers != self._committed
         )
 
-    def _abandon(self, step: Step, taken: list[Request], error: FixError) -> list[Notice]:
+    def _abandon(self, step: Step, values: dict[str, str], error: FixError) -> list[Notice]:
         """Memory is ahead of the journal, so none of it may be sent, shown or used again."""
         self.loaded = False
         self._commands.clear()
-        self._unstored = step.values | self._unstored
+        self._unstored = values | self._unstored
         orders = self.tracker.index.orders.values()
         self.remembered = [r for o in orders if o.status in LIVE for r in references_of(o)[:1]]
         cause = f"it could not be journalled: {error.cause}"
         notices: list[Notice] = [
-            n for n in step.notices if isinstance(n, Withheld) and n.request not in taken
+            n for n in step.notices if isinstance(n, Withheld) and n.request not in step.taken
         ]
-        for request in taken:
+        for request in step.taken:
             if isinstance(error, CommitUncertain):
                 doubt = OutcomeUnknown(f"it may have been journalled: {error.cause}")
                 notices.append(InDoubt(request, doubt))

@@ -27,6 +27,7 @@ _MAX_UNREAD_BYTES = 1 << 20
 _JOURNAL_CHECK = 1.0
 # A step's messages are all in memory at once, and are read faster while they fit the CPU's cache.
 _BYTES_PER_STEP = 24 * 1024
+_ABOUT_THE_LINK = frozenset({Recovered, Ended})
 
 
 class Engine:
@@ -284,11 +285,12 @@ class Engine:
             self._message_log.sent(data)
 
     def _publish(self, notices: list[Notice]) -> None:
-        for notice in notices:
-            if type(notice) is Recovered:
-                self._retries.logged_on()
-            elif type(notice) is Ended and self._ended and not self._ended.done():
-                self._ended.set_result(notice)
+        if not _ABOUT_THE_LINK.isdisjoint(map(type, notices)):
+            for notice in notices:
+                if type(notice) is Recovered:
+                    self._retries.logged_on()
+                elif type(notice) is Ended and self._ended and not self._ended.done():
+                    self._ended.set_result(notice)
         self._deliver(notices)
 
     def _on_crash(self, error: Exception) -> None:

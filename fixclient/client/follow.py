@@ -166,11 +166,12 @@ class _File:
 
     async def last_cursor(self, session: int) -> int:
         query = "SELECT coalesce(max(cursor), 0) FROM fills WHERE session = ?"
-        return int(self._source.rows(query, session)[0][0])
+        with self._source.at_one_moment():
+            (stored,), recent = self._source.rows(query, session)[0], self._source.recent(session)
+        return recent.fills[-1][0] if recent.fills else int(stored)
 
     async def fills(self, session: int, after: int, limit: int) -> list[str]:
-        query = "SELECT fill FROM fills WHERE session = ? AND cursor > ? ORDER BY cursor LIMIT ?"
-        return [fill for (fill,) in self._source.rows(query, session, after, limit)]
+        return [fill for _, fill in self._source.fills(session, after, limit)]
 
     def abort(self) -> None:
         self._source.close()

@@ -6,6 +6,7 @@ from datetime import UTC, datetime
 from decimal import Decimal
 from typing import Any, ClassVar, NamedTuple
 
+from fixclient.accelerator import quick
 from fixclient.errors import InvalidMessage
 from fixclient.messages.base import Message, given_fields
 from fixclient.messages.decoder import decode_as
@@ -19,6 +20,7 @@ from fixclient.wire.fields import to_bytes
 Number = Decimal | int | str | float
 
 
+@quick
 class Terms(NamedTuple):
     symbol: str
     side: Side | None

@@ -3,12 +3,14 @@
 from decimal import Decimal
 from typing import NamedTuple
 
+from fixclient.accelerator import quick
 from fixclient.client.config import Address
 from fixclient.client.outbox import Request
 from fixclient.errors import FixError
 from fixclient.messages.base import Message
 from fixclient.session.batch import SessionEvent
-from fixclient.trading.tracker import TrackerEvent
+from fixclient.trading.events import TrackerEvent
+from fixclient.trading.state import OrderState
 
 
 class Loaded(NamedTuple):
@@ -19,16 +21,26 @@ class Loaded(NamedTuple):
     last_fill_cursor: int
 
 
+@quick
 class Received(NamedTuple):
     message: Message
 
 
+@quick
 class Written(NamedTuple):
     """The request is journalled and on its way; or, if it repeats an order, already was."""
 
     request: Request
     number: int | None
     order_key: int | None
+
+
+@quick
+class Placed(NamedTuple):
+    """As Written, for a new order: this is its first state."""
+
+    request: Request
+    state: OrderState
 
 
 class Withheld(NamedTuple):
@@ -78,6 +90,7 @@ Notice = (
     | Loaded
     | Received
     | Written
+    | Placed
     | Withheld
     | InDoubt
     | Standby

@@ -52,12 +52,12 @@ class Order:
         "_turn",
     )
 
-    def __init__(self, desk: "Desk", state: OrderState) -> None:
+    def __init__(self, desk: "Desk", state: OrderState, request: Request | None = None) -> None:
         self._desk = desk
         self._state = state
         self._fills: list[Fill] | None = None
         self._reports: tuple[bytes, ...] = ()
-        self._request: Request | None = None  # until it has a sequence number
+        self._request = request  # until it has a sequence number
         self._error: FixError | None = None
         self._changed = Signal()
         self._turn: asyncio.Lock | None = None
@@ -147,11 +147,10 @@ class Order:
         """
         while self._state.status is PENDING_NEW and self._error is None:
             await self._changed.wait()
-        error = self._error
-        if error is None and (kind := _UNACKNOWLEDGED.get(self._state.status)):
-            error = kind(self.reason or f"order {self.cl_ord_id} is {self.status}")
-        if error:
-            raise self._as_mine(error)
+        if self._error:
+            raise self._as_mine(self._error)
+        if kind := _UNACKNOWLEDGED.get(self._state.status):
+            raise self._as_mine(kind(self.reason or f"order {self.cl_ord_id} is {self.status}"))
         return self
 
     async def wait(self) -> Self:

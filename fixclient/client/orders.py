@@ -42,6 +42,12 @@ class Orders:
         """The order with this ClOrdID: its first, or one of its latest 16."""
         return self._by_cl_ord_id.get(str(cl_ord_id))
 
+    def _add(self, order: Order, cl_ord_id: str) -> None:
+        """As `_put`, for a new order under a ClOrdID that no other has."""
+        self._all[order] = self._open[order] = None
+        self._by_cl_ord_id[cl_ord_id] = order
+        self._on_change(order, order._state)
+
     def _put(self, order: Order, state: OrderState) -> None:
         if order not in self._all or state.cl_ord_ids is not order._state.cl_ord_ids:
             if order in self._all:

@@ -5,9 +5,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import inf
 
+from fixclient.accelerator import quick
 from fixclient.trading.state import OrderState, Pending
 
 
+@quick
 @dataclass(slots=True, eq=False)
 class Request:
     msg_type: str
@@ -22,30 +24,27 @@ class Request:
 
 class Outbox:
     def __init__(self, patience: float) -> None:
+        self.urgent: deque[Request] = deque()
+        self.ordinary: deque[Request] = deque()
         self._patience = patience
-        self._urgent: deque[Request] = deque()
-        self._ordinary: deque[Request] = deque()
 
     def __len__(self) -> int:
-        return len(self._urgent) + len(self._ordinary)
+        return len(self.urgent) + len(self.ordinary)
 
     @property
     def deadline(self) -> float:
-        return self._ordinary[0].expires if self._ordinary else inf
+        return self.ordinary[0].expires if self.ordinary else inf
 
     def add(self, request: Request, now: float) -> None:
         request.expires = now + self._patience
-        (self._urgent if request.urgent else self._ordinary).append(request)
+        (self.urgent if request.urgent else self.ordinary).append(request)
 
     def take(self) -> Request:
-        return (self._urgent or self._ordinary).popleft()
+        return (self.urgent or self.ordinary).popleft()
 
     def withdraw(self, request: Request) -> bool:
         try:
-            (self._urgent if request.urgent else self._ordinary).remove(request)
+            (self.urgent if request.urgent else self.ordinary).remove(request)
         except ValueError:
             return False
         return True
-
-    def take_expired(self, now: float) -> Request | None:
-        return self._ordinary.popleft() if self.deadline <= now else None

@@ -11,7 +11,7 @@ from fixclient.client.notices import InDoubt, Refused, Withheld, Written
 from fixclient.client.outbox import Request
 from fixclient.client.threaded import AnyEngine
 from fixclient.errors import FixError, InvalidMessage, NotSent, OutcomeUnknown, RequestRejected
-from fixclient.messages.base import Message, encode_body
+from fixclient.messages.base import Message
 from fixclient.session.rules import ADMIN_TYPES, SessionRules
 from fixclient.trading.transitions import describe
 
@@ -36,7 +36,7 @@ class Requests:
         self.logged_on = False
         self.timeout = timeout
         self._rules = rules
-        self._open: list[Conversation] = []
+        self.conversations: list[Conversation] = []
         self._round_trips: deque[tuple[int, Conversation]] = deque()
         self._round_trips_started = 0
 
@@ -45,14 +45,14 @@ class Requests:
             raise InvalidMessage(
                 f"expected one of the venue's models, not {type(message).__name__}"
             )
-        name = type(message).__name__
-        if message.msg_type in ADMIN_TYPES:
-            raise InvalidMessage(f"{name} is the session's to send")
-        body = encode_body(message, self._rules.timestamp_decimals, filled_in)
-        limit = self._rules.max_body_length
+        msg_type, limit = message.msg_type, self._rules.max_body_length
+        if msg_type in ADMIN_TYPES:
+            raise InvalidMessage(f"{type(message).__name__} is the session's to send")
+        body = message._body(self._rules.timestamp_decimals, filled_in)
         if limit and len(body) + _HEADER_ALLOWANCE > limit:
+            name = type(message).__name__
             raise InvalidMessage(f"{name} is too long: BodyLength(9) is at most {limit}")
-        return Request(message.msg_type, body)
+        return Request(msg_type, body)
 
     def live_engine(self) -> AnyEngine:
         if self.engine is None:
@@ -103,29 +103,29 @@ class Requests:
 
     @contextmanager
     def _listening(self, conversation: Conversation) -> Iterator[Conversation]:
-        self._open.append(conversation)
+        self.conversations.append(conversation)
         try:
             yield conversation
         finally:
-            self._open.remove(conversation)
+            self.conversations.remove(conversation)
 
     def on_message(self, message: Message) -> None:
-        for conversation in self._open:
+        for conversation in self.conversations:
             if conversation.is_reply(message):
                 conversation.add(message)
 
     def on_written(self, notice: Written) -> None:
-        for conversation in self._open:
+        for conversation in self.conversations:
             if conversation.request is notice.request:
                 conversation.written(notice.number or 0)
 
     def on_withheld(self, notice: Withheld | InDoubt) -> None:
-        for conversation in self._open:
+        for conversation in self.conversations:
             if conversation.request is notice.request:
                 conversation.fail(notice.error)
 
     def on_refused(self, notice: Refused) -> None:
-        for conversation in self._open:
+        for conversation in self.conversations:
             if conversation.number == notice.number:
                 conversation.fail(request_rejected(conversation.name, notice.code, notice.text))
 
@@ -143,7 +143,7 @@ class Requests:
         self.logged_on = False
         self._round_trips.clear()
         why = cause.cause if cause else "the client closed"
-        for conversation in self._open:
+        for conversation in self.conversations:
             # One with no number yet hears from the engine whether it was sent.
             if conversation.number is not None or conversation.request is None:
                 conversation.fail(OutcomeUnknown(f"{conversation.name} was cut short: {why}"))

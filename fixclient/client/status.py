@@ -20,10 +20,10 @@ from fixclient.messages.enums import BusinessRejectReason, ExecTransType, ExecTy
 from fixclient.messages.orders import ExecutionReport
 from fixclient.session import batch
 from fixclient.session.rules import Numbering
+from fixclient.trading.events import Outcome
 from fixclient.trading.report import Report, ReportKind
 from fixclient.trading.standard_reports import StandardReports
 from fixclient.trading.state import OrderState, OrderStatus
-from fixclient.trading.tracker import Outcome
 
 _STATUS_REQUEST = "H"
 _UNKNOWN_ORDER = "5"  # OrdRejReason(103)
@@ -35,7 +35,9 @@ class StatusReports(StandardReports):
     """A status request that is refused must not read as its order being rejected."""
 
     def read(self, message: Message) -> Report | None:
-        if isinstance(message, ExecutionReport) and _is_status(message):
+        if isinstance(message, ExecutionReport):
+            if not _is_status(message):
+                return self.read_execution(message)
             if _denies_the_order(message):
                 return _no_such_order(message.cl_ord_id, message.ord_rej_reason, message.text)
             if message.ord_status == OrdStatus.PENDING_NEW:

@@ -21,15 +21,14 @@ class Signal:
     def __init__(self) -> None:
         self._waiters: dict[asyncio.Future[None], None] | None = None
 
-    async def wait(self) -> None:
+    def wait(self) -> "asyncio.Future[None]":
         waiter = asyncio.get_running_loop().create_future()
-        waiters = self._waiters = self._waiters or {}
-        waiters[waiter] = None
-        try:
-            await waiter
-        except asyncio.CancelledError:
-            del waiters[waiter]
-            raise
+        if self._waiters:
+            self._waiters[waiter] = None
+            waiter.add_done_callback(self._waiters.pop)  # or those cancelled would pile up
+        else:
+            self._waiters = {waiter: None}
+        return waiter
 
     def wake(self) -> None:
         if waiters := self._waiters:
@@ -116,31 +115,28 @@ class Broadcast(Generic[T]):
     """Feeds any number of streams. One that its reader has let go of is forgotten."""
 
     def __init__(self) -> None:
-        self._streams: tuple[ref[Stream[T]], ...] = ()
-
-    def __bool__(self) -> bool:
-        return bool(self._streams)
+        self.streams: tuple[ref[Stream[T]], ...] = ()
 
     def add(self, stream: Stream[T], *first: T) -> Stream[T]:
-        self._streams += (ref(stream, self._forget),)
+        self.streams += (ref(stream, self._forget),)
         for item in first:
             stream._put(item)
         return stream
 
     def remove(self, stream: Stream[T]) -> None:
-        self._streams = tuple(known for known in self._streams if known() is not stream)
+        self.streams = tuple(known for known in self.streams if known() is not stream)
         stream._end(None)
 
     def put(self, item: T) -> None:
-        for known in self._streams:
+        for known in self.streams:
             if (stream := known()) is not None:
                 stream._put(item)
 
     def end(self, error: BaseException | None = None) -> None:
-        streams, self._streams = self._streams, ()
+        streams, self.streams = self.streams, ()
         for known in streams:
             if (stream := known()) is not None:
                 stream._end(error)
 
     def _forget(self, gone: "ref[Stream[T]]") -> None:
-        self._streams = tuple(known for known in self._streams if known is not gone)
+        self.streams = tuple(known for known in self.streams if known is not gone)

@@ -59,7 +59,7 @@ def book_stream() -> Stream[Book]:
 
 
 class Subscriptions:
-    def __init__(self, check_ready: Callable[[], None]) -> None:
+    def __init__(self, check_ready: Callable[[], object]) -> None:
         self.feeds: dict[Hashable, Feed[Any]] = {}
         self._check_ready = check_ready
         self._turns: dict[Hashable, asyncio.Lock] = {}

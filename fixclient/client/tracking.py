@@ -18,7 +18,7 @@ from fixclient.client.orders import Orders, Positions
 from fixclient.client.venue import Venue
 from fixclient.errors import ClientClosed, FixError, JournalError, OrderRejected
 from fixclient.journal.base import JournalUnreachable
-from fixclient.trading import tracker
+from fixclient.trading import events as tracked
 from fixclient.trading.index import references_of
 from fixclient.trading.state import EXACT, Fill
 
@@ -45,11 +45,13 @@ class TrackingClient(BaseClient[ConfigT]):
         self._fill_feed = FillFeed(self._read_fills)
         self._handlers |= {
             notices.Written: self._on_written,
+            notices.Placed: self._on_placed,
+            tracked.OrderAccepted: self._on_accepted,
             notices.Withheld: self._on_withheld,
-            tracker.OrderUpdate: self._on_order_update,
-            tracker.OrderRestored: desk.on_restored,
-            tracker.OrderArchived: desk.on_archived,
-            tracker.Outcome: self._on_outcome,
+            tracked.OrderUpdate: self._on_order_update,
+            tracked.OrderRestored: desk.on_restored,
+            tracked.OrderArchived: desk.on_archived,
+            tracked.Outcome: self._on_outcome,
             notices.InDoubt: self._on_in_doubt,
             notices.Loaded: self._on_loaded,
         }
@@ -108,7 +110,24 @@ class TrackingClient(BaseClient[ConfigT]):
         if self._timed is None and notice.request.pending and notice.number:
             self._timed = notice.request.pending.cl_ord_id, time.perf_counter()
 
-    def _on_outcome(self, outcome: tracker.Outcome) -> None:
+    def _on_placed(self, placed: notices.Placed) -> None:
+        order = self._desk.on_placed(placed)
+        if self._timed is None:
+            self._timed = placed.state.cl_ord_ids[0], time.perf_counter()
+        if self._requests.conversations:
+            number = placed.state.pending[0].number
+            self._requests.on_written(notices.Written(placed.request, number, placed.state.key))
+        if self._events.streams:
+            self._events.put(OrderChanged(order, order.status, ()))
+
+    def _on_accepted(self, accepted: tracked.OrderAccepted) -> None:
+        order = self._desk.on_accepted(accepted)
+        if self._timed and self._timed[0] == accepted.state.cl_ord_id:
+            self._monitor.round_trip, self._timed = time.perf_counter() - self._timed[1], None
+        if self._events.streams:
+            self._events.put(OrderChanged(order, order.status, ()))
+
+    def _on_outcome(self, outcome: tracked.Outcome) -> None:
         self._desk.on_outcome(outcome)
         rejected = isinstance(outcome.error, OrderRejected)
         if self._timed and self._timed[0] == outcome.cl_ord_id:
@@ -139,13 +158,13 @@ class TrackingClient(BaseClient[ConfigT]):
         if order := self._desk.on_withheld(notice):
             self._events.put(OrderChanged(order, order.status, ()))
 
-    def _on_order_update(self, update: tracker.OrderUpdate) -> None:
+    def _on_order_update(self, update: tracked.OrderUpdate) -> None:
         order = self._desk.on_update(update)
         for fill in update.fills:
             held = self._positions[fill.symbol]
             self._positions._held[fill.symbol] = EXACT.add(held, fill.position_change)
             self._fill_feed.add(fill)
-        if self._events:
+        if self._events.streams:
             fills = tuple(map(self._desk.shown_fill, update.fills))
             self._events.put(OrderChanged(order, order.status, fills))
 

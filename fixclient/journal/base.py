@@ -1,15 +1,16 @@
 """What every journal back end provides. Orders and fills reach it as JSON text."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import ClassVar, NamedTuple
+from collections.abc import Mapping, Sequence
+from typing import Any, ClassVar, NamedTuple
 
+from fixclient.accelerator import quick
 from fixclient.errors import JournalError
 from fixclient.session.batch import Record, SequenceNumbers
 
 SCHEMA_VERSION = 1
 REPORTS_KEPT = 100
+NOTHING: Mapping[Any, Any] = {}
 
 
 class CommitUncertain(JournalError):
@@ -39,19 +40,19 @@ class Snapshot(NamedTuple):
     last_fill_cursor: int
 
 
-@dataclass(slots=True)
-class Commit:
-    """One transaction."""
+@quick
+class Commit(NamedTuple):
+    """One transaction. The SQLite journal stores it as JSON, with the fields in this order."""
 
     numbers: SequenceNumbers
     time: float
-    messages: list[tuple[Record, int | None]] = field(default_factory=list)  # with its order's key
-    orders: dict[int, str] = field(default_factory=dict)
-    fills: list[tuple[int, int, str]] = field(default_factory=list)  # cursor, order's key, fill
-    positions: dict[str, str] = field(default_factory=dict)
-    values: dict[str, str] = field(default_factory=dict)
+    messages: Sequence[tuple[Record, int | None]] = ()  # with its order's key
+    orders: Mapping[int, str] = NOTHING
+    fills: Sequence[tuple[int, int, str]] = ()  # cursor, order's key, fill
+    positions: Mapping[str, str] = NOTHING
+    values: Mapping[str, str] = NOTHING
     # Orders that leave memory, with the references that `recall` finds them by.
-    archived: dict[int, Sequence[str]] = field(default_factory=dict)
+    archived: Mapping[int, Sequence[str]] = NOTHING
 
 
 class Journal(ABC):
@@ -59,6 +60,8 @@ class Journal(ABC):
 
     # True where no coroutine here ever suspends, which lets the driver run them in line.
     immediate: ClassVar[bool]
+    # True while it has put off work, which an empty commit at a quiet moment would get done.
+    backlogged = False
 
     @abstractmethod
     async def open(self) -> Snapshot:

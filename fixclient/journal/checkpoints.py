@@ -5,22 +5,22 @@ import threading
 from contextlib import closing, suppress
 from pathlib import Path
 
-_ROWS_BETWEEN = 2000
+_PAGES_BETWEEN = 2000
 # SQLite starts the log afresh only if all of it has been copied when a commit begins. If commits
 # never pause for that long, the committing thread finishes the job once the log is this long.
-BACKSTOP_PAGES = 32_000
+BACKSTOP_PAGES = 16_000
 
 
 class Checkpoints:
     def __init__(self, path: Path) -> None:
         self._path = path
-        self._rows = 0
+        self._pages = 0
         self._thread: threading.Thread | None = None
 
-    def wrote(self, rows: int) -> None:
-        self._rows += rows
-        if self._rows >= _ROWS_BETWEEN and not (self._thread and self._thread.is_alive()):
-            self._rows = 0
+    def wrote(self, pages: int) -> None:
+        self._pages += pages
+        if self._pages >= _PAGES_BETWEEN and not (self._thread and self._thread.is_alive()):
+            self._pages = 0
             self._thread = threading.Thread(target=self._copy, name="fixclient checkpoint")
             self._thread.start()
 

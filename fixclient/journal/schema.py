@@ -20,7 +20,13 @@ CREATE TABLE sessions (
     next_out INTEGER NOT NULL DEFAULT 1,
     epoch INTEGER NOT NULL DEFAULT 0,
     epoch_started REAL NOT NULL DEFAULT 0,
-    last_active REAL NOT NULL DEFAULT 0
+    last_active REAL NOT NULL DEFAULT 0,
+    generation INTEGER NOT NULL DEFAULT 0
+);
+CREATE TABLE recent (
+    slot INTEGER PRIMARY KEY,
+    generation INTEGER NOT NULL,
+    entry TEXT NOT NULL
 );
 CREATE TABLE messages (
     id INTEGER PRIMARY KEY,

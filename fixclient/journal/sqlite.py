@@ -1,12 +1,11 @@
 """The journal in a SQLite file, or in SQLite's memory."""
 
 import os
-import re
 import socket
 import sqlite3
 import time
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import ClassVar
 
@@ -15,17 +14,20 @@ from fixclient.journal import schema
 from fixclient.journal.base import REPORTS_KEPT, Commit, Journal, Snapshot, StoredOrder
 from fixclient.journal.checkpoints import BACKSTOP_PAGES, Checkpoints
 from fixclient.journal.lock import try_lock
+from fixclient.journal.recent import SLOTS, RecentCommits, drop_slots, read_recent
+from fixclient.journal.tables import read_texts, write_commit
 from fixclient.session.batch import Record, SequenceNumbers
-from fixclient.wire.fields import to_bytes, to_text
 
 _DAY = 86_400
-_SURROGATE = re.compile("[\udc80-\udcff]")
+_BACKLOG = SLOTS // 4
+_PAGES_A_FOLD = 6
 
 
 class SqliteJournal(Journal):
     """With no `path` it lives in memory, for as long as this object does."""
 
     immediate: ClassVar[bool] = True
+    _recent: RecentCommits
 
     def __init__(
         self,
@@ -53,11 +55,10 @@ class SqliteJournal(Journal):
     async def open(self) -> Snapshot:
         if self._connection:
             with self._database() as database:
-                return self._snapshot(database)
+                return self._load(database)
         try:
             database = self._connect()
-            snapshot = self._snapshot(database)  # before any write, so damage is left as it is
-            self._claim(database)
+            snapshot = self._load(database, claim=True)
             self._prune(database)
         except (sqlite3.Error, OSError, JournalError) as error:
             self._release()
@@ -71,15 +72,16 @@ class SqliteJournal(Journal):
         if database is None:
             raise JournalError(f"the journal {self._name} is closed")
         try:
-            with database:
-                self._write(database, commit)
+            if self._recent.add(commit):
+                self.backlogged = self._recent.count >= _BACKLOG
+            else:
+                self._fold(database, commit)
         except sqlite3.Error as error:
             raise schema.explain(error, self._name) from error
-        if self._checkpoints:
-            self._checkpoints.wrote(len(commit.messages) + 1)
 
     async def sent(self, epoch: int, numbers: range) -> list[Record]:
         with self._database() as database:
+            self._fold(database)
             rows = database.execute(
                 "SELECT number, time, frame FROM messages WHERE session = ? AND epoch = ? "
                 "AND outbound = 1 AND number >= ? AND number < ? ORDER BY number",
@@ -88,13 +90,18 @@ class SqliteJournal(Journal):
             return [Record(epoch, True, *row) for row in rows]
 
     async def recall(self, reference: str) -> StoredOrder | None:
+        query = (
+            "SELECT key, state FROM order_references AS known JOIN orders "
+            "ON orders.session = known.session AND archived = 1 AND key = order_key "
+            "WHERE known.session = ? AND reference = ?"
+        )
         with self._database() as database:
-            row = database.execute(
-                "SELECT key, state FROM order_references AS known JOIN orders "
-                "ON orders.session = known.session AND archived = 1 AND key = order_key "
-                "WHERE known.session = ? AND reference = ?",
-                (self._id, reference),
-            ).fetchone()
+            # Most references are new, and must not cost a fold.
+            found = database.execute(query, (self._id, reference)).fetchall()
+            if not found and not self._recent.has_archived(reference):
+                return None
+            self._fold(database)
+            row = database.execute(query, (self._id, reference)).fetchone()
             return self._stored_order(database, *row) if row else None
 
     async def fills(self, after: int, limit: int) -> list[str]:
@@ -103,44 +110,49 @@ class SqliteJournal(Journal):
                 "SELECT fill FROM fills WHERE session = ? AND cursor > ? ORDER BY cursor LIMIT ?",
                 (self._id, after, limit),
             )
-            return [fill for (fill,) in rows]
+            fills = [fill for (fill,) in rows]
+        if unfolded := self._recent.unfolded:
+            fills += [fill for cursor, _, fill in unfolded.fills if cursor > after]
+        return fills[:limit]
 
     async def close(self) -> None:
-        if self._path:
+        if not self._path:
+            return
+        try:
+            # If this fails, the slots still hold it all.
+            with suppress(JournalError), self._database() as database:
+                self._fold(database)
+                drop_slots(database, self._id)
+        finally:
             self._release()
 
-    def _write(self, database: sqlite3.Connection, commit: Commit) -> None:
-        session, execute, execute_many = self._id, database.execute, database.executemany
-        execute("BEGIN IMMEDIATE")
-        execute(
-            "UPDATE sessions SET next_in = ?, next_out = ?, epoch = ?, epoch_started = ?, "
-            "last_active = ? WHERE id = ?",
-            (*commit.numbers, commit.time, session),
-        )
-        # sqlite3 binds int and bytearray directly, but looks for an adapter for bool and bytes.
-        execute_many(
-            "INSERT INTO messages VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)",
-            [
-                (session, epoch, +outbound, number, time, bytearray(frame), key)
-                for (epoch, outbound, number, time, frame), key in commit.messages
-            ],
-        )
-        if commit.orders:
-            orders = [(session, key, state) for key, state in commit.orders.items()]
-            execute_many("REPLACE INTO orders VALUES (?, 0, ?, ?)", orders)
-        if commit.fills:
-            fills = [(session, *fill) for fill in commit.fills]
-            execute_many("INSERT INTO fills VALUES (?, ?, ?, ?)", fills)
-        if commit.positions:
-            execute_many(
-                "REPLACE INTO positions VALUES (?, ?, ?)", _rows(session, commit.positions)
-            )
-        if commit.values:
-            execute_many(
-                "REPLACE INTO session_values VALUES (?, ?, ?)", _rows(session, commit.values)
-            )
-        if commit.archived:
-            self._archive(database, commit)
+    def _fold(self, database: sqlite3.Connection, commit: Commit | None = None) -> None:
+        """Write the recent commits to the tables, and then this one."""
+        commits = [each for each in (self._recent.unfolded, commit) if each]
+        if not commits:
+            return
+        with database:
+            database.execute("BEGIN IMMEDIATE")
+            for each in commits:
+                write_commit(database, self._id, each)
+        if self._checkpoints:
+            messages = sum(len(each.messages) for each in commits)
+            self._checkpoints.wrote(_PAGES_A_FOLD + self._recent.count + messages // 4)
+        self._recent.folded()
+        self.backlogged = False
+
+    def _load(self, database: sqlite3.Connection, *, claim: bool = False) -> Snapshot:
+        with database:  # one transaction, so that a damaged journal is left as it is
+            database.execute("BEGIN IMMEDIATE")
+            if claim:
+                self._claim(database)
+            if unfolded := read_recent(database, self._id):
+                write_commit(database, self._id, unfolded)
+            drop_slots(database, self._id)
+            snapshot = self._snapshot(database)
+            recent = RecentCommits(database, self._id)
+        self._recent, self.backlogged = recent, False
+        return snapshot
 
     def _release(self) -> None:
         if self._checkpoints:
@@ -168,20 +180,13 @@ class SqliteJournal(Journal):
                 raise self._locked(self._path)
         database = sqlite3.connect(self._name, isolation_level=None, check_same_thread=False)
         self._connection = database
-        # A commit writes each page that it touches, and most touch a little of five or six.
-        database.execute("PRAGMA page_size = 2048")
+        database.execute("PRAGMA page_size = 4096")
         database.execute("PRAGMA journal_mode = WAL")
         database.execute(f"PRAGMA wal_autocheckpoint = {BACKSTOP_PAGES}")
         database.execute(f"PRAGMA synchronous = {'FULL' if self._fsync else 'NORMAL'}")
         database.execute(f"PRAGMA fullfsync = {int(self._fsync)}")
         schema.create_tables(database, self._name)
-        self._id = self._session_id(database)
         return database
-
-    def _session_id(self, database: sqlite3.Connection) -> int:
-        query = "SELECT id FROM sessions WHERE name = ?"
-        row = database.execute(query, (self._session,)).fetchone()
-        return int(row[0]) if row else 0
 
     def _claim(self, database: sqlite3.Connection) -> None:
         if self._path:
@@ -191,7 +196,8 @@ class SqliteJournal(Journal):
             "ON CONFLICT (name) DO UPDATE SET owner = excluded.owner",
             (self._session, self._venue, f"process {os.getpid()} on {socket.gethostname()}"),
         )
-        self._id = self._session_id(database)
+        query = "SELECT id FROM sessions WHERE name = ?"
+        self._id = database.execute(query, (self._session,)).fetchone()[0]
 
     def _locked(self, path: Path) -> JournalLocked:
         with closing(schema.connect_read_only(path)) as database:
@@ -213,17 +219,6 @@ class SqliteJournal(Journal):
             (self._id, cutoff),
         )
 
-    def _archive(self, database: sqlite3.Connection, commit: Commit) -> None:
-        database.executemany(
-            "UPDATE OR REPLACE orders SET archived = 1 "
-            "WHERE session = ? AND archived = 0 AND key = ?",
-            [(self._id, key) for key in commit.archived],
-        )
-        database.executemany(
-            "REPLACE INTO order_references VALUES (?, ?, ?)",
-            [(self._id, name, key) for key, names in commit.archived.items() for name in names],
-        )
-
     def _snapshot(self, database: sqlite3.Connection) -> Snapshot:
         def rows(query: str) -> sqlite3.Cursor:
             return database.execute(query, {"id": self._id})
@@ -234,7 +229,7 @@ class SqliteJournal(Journal):
         *numbers, last_active = rows(
             "SELECT next_in, next_out, epoch, epoch_started, last_active "
             "FROM sessions WHERE id = :id"
-        ).fetchone() or (*SequenceNumbers(), 0.0)
+        ).fetchone()
         # Checking every page would make a restart as slow as the file is long. These two read
         # the ones that the next commit writes to.
         highest("SELECT max(id) FROM messages")
@@ -245,8 +240,8 @@ class SqliteJournal(Journal):
             SequenceNumbers(*numbers),
             last_active,
             [self._stored_order(database, *row) for row in orders.fetchall()],
-            _texts(rows("SELECT symbol, quantity FROM positions WHERE session = :id")),
-            _texts(rows("SELECT name, value FROM session_values WHERE session = :id")),
+            read_texts(rows("SELECT symbol, quantity FROM positions WHERE session = :id")),
+            read_texts(rows("SELECT name, value FROM session_values WHERE session = :id")),
             max(highest(last_key + "0"), highest(last_key + "1")),
             highest("SELECT max(cursor) FROM fills WHERE session = :id"),
         )
@@ -263,19 +258,3 @@ class SqliteJournal(Journal):
             (self._id, key, REPORTS_KEPT),
         ).fetchall()
         return StoredOrder(key, state, [f for (f,) in fills], [r for (r,) in reversed(reports)])
-
-
-def _rows(session: int, texts: dict[str, str]) -> list[tuple[int, str | bytes, str | bytes]]:
-    return [(session, _storable(name), _storable(value)) for name, value in texts.items()]
-
-
-def _storable(text: str) -> str | bytes:
-    """A venue's text can hold bytes outside UTF-8, which SQLite takes only as a blob."""
-    return text if text.isascii() or not _SURROGATE.search(text) else to_bytes(text)
-
-
-def _texts(rows: sqlite3.Cursor) -> dict[str, str]:
-    def text(stored: str | bytes) -> str:
-        return to_text(stored) if isinstance(stored, bytes) else stored
-
-    return {text(name): text(value) for name, value in rows}

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator, Mapping
 from datetime import datetime
+from functools import cache
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from fixclient.display import html_table
 from fixclient.errors import InvalidMessage
-from fixclient.messages.encoder import encode_fields
+from fixclient.messages.builder import install_builder
+from fixclient.messages.encoder import encode_fields, python_encode_fields
 from fixclient.messages.table import Table, table_of
 from fixclient.wire.fields import SOH, Frame, join_fields, split_fields
 from fixclient.wire.values import parse_timestamp
@@ -54,6 +56,7 @@ class _Fields(BaseModel):
             for value in fields.values():
                 if value.__class__ is str and SOH in value:
                     encode_fields(self)  # refuses it by name, unless it is a data field
+            _speed_up(type(self))
 
     def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
         """A copy with some fields changed. Unlike pydantic's own, it checks them."""
@@ -97,6 +100,12 @@ class _Fields(BaseModel):
 
 
 _set_raw = vars(_Fields)["_raw"].__set__
+
+
+@cache
+def _speed_up(model: type[_Fields]) -> None:
+    if model.__init__ is _Fields.__init__ and model.model_config == _Fields.model_config:
+        install_builder(model)
 
 
 class Group(_Fields):
@@ -143,7 +152,8 @@ class Message(_Fields):
     def _body(self, decimals: int, filled_in: Mapping[str, Any] | None) -> bytes:
         # One that was decoded leniently has not yet been held to the rules.
         checked = type(self)(**given_fields(self)) if getattr(self, "_raw", None) else self
-        body = encode_fields(checked, decimals, filled_in)
+        body = table_of(type(self)).encode_quickly(checked.__dict__, filled_in, decimals)
+        body = body or python_encode_fields(checked, decimals, filled_in)
         return join_fields([self.subtype]) + body if self.subtype else body
 
 

@@ -52,6 +52,9 @@ class Catalog:
             if subtype_tag is None:
                 self._decoders[frame.msg_type] = decoder
             return decoder.read(frame.raw)
+        return self._read_unknown(frame, subtype_tag, subtype)
+
+    def _read_unknown(self, frame: Frame, subtype_tag: int | None, subtype: str | None) -> Message:
         message = UnknownMessage.model_construct()
         kind = frame.msg_type if subtype is None else f"{frame.msg_type}, {subtype_tag}={subtype}"
         object.__setattr__(message, "_raw", frame.raw)

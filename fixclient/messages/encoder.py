@@ -5,7 +5,6 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from fixclient.accelerator import speedups
 from fixclient.errors import InvalidMessage
 from fixclient.messages.table import Slot, Table, table_of
 from fixclient.wire.fields import SOH, to_bytes
@@ -15,12 +14,8 @@ def encode_fields(
     model: BaseModel, decimals: int = 3, filled_in: Mapping[str, Any] | None = None
 ) -> bytes:
     """The model's fields, with `filled_in` standing in for those that it leaves out."""
-    table = table_of(model.__class__)
-    if speedups and not table.has_required_group:
-        body: bytes | None = speedups.encode(table.encoding, model.__dict__, filled_in, decimals)
-        if body is not None:
-            return body
-    return python_encode_fields(model, decimals, filled_in)
+    body = table_of(type(model)).encode_quickly(model.__dict__, filled_in, decimals)
+    return python_encode_fields(model, decimals, filled_in) if body is None else body
 
 
 def python_encode_fields(

@@ -11,11 +11,10 @@ from typing import Any, Protocol
 
 from fixclient.accelerator import speedups
 from fixclient.messages.python_decoder import PythonDecoder
-from fixclient.messages.rows import Kind, Row
+from fixclient.messages.rows import MAX_ROWS, Kind, Row
 from fixclient.messages.table import Slot, Table
 from fixclient.wire.fields import DATA_TAG_AFTER, SECRET_TAGS
 
-_MAX_ROWS = 1023
 _NEVER_REGULAR = frozenset({*DATA_TAG_AFTER, *DATA_TAG_AFTER.values(), *SECRET_TAGS})
 
 
@@ -40,7 +39,7 @@ def default_decoder_type() -> DecoderType:
 
 def compile_decoder(table: Table, ignored: frozenset[int], make: DecoderType) -> Decoder | None:
     """None for a model that only the tolerant reader can decode."""
-    if table.has_validators or table.has_fallback or len(table.slots) + len(ignored) > _MAX_ROWS:
+    if table.has_validators or table.has_fallback or len(table.slots) + len(ignored) > MAX_ROWS:
         return None
     rows = [_row(slot, slot is table.slots[0], make) for slot in table.slots]
     skipped = ignored - table.by_tag.keys() - table.group_of.keys() - _NEVER_REGULAR

@@ -3,6 +3,8 @@
 from enum import IntEnum
 from typing import Any, NamedTuple
 
+MAX_ROWS = 1023
+
 
 class Kind(IntEnum):
     """In the order of the C extension's KIND constants."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 from decimal import Decimal
 from enum import Enum
-from functools import cache
+from functools import cache, partial
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
 
@@ -21,6 +21,7 @@ from pydantic import (
 )
 from pydantic.fields import FieldInfo
 
+from fixclient.accelerator import speedups
 from fixclient.wire import values
 from fixclient.wire.fields import DATA_TAG_AFTER, to_bytes, to_text
 
@@ -95,12 +96,16 @@ class Table:
             )
             for slot in self.slots
         )
+        places = {slot.name: at for at, slot in enumerate(self.slots)}
         self.by_name = {slot.name: slot for slot in slots}
         self.by_tag = {slot.tag: slot for slot in slots}
         if len(self.by_tag) < len(slots):
             raise TypeError(f"{model.__name__} gives one tag to two fields")
         self.groups = [slot for slot in slots if slot.group]
-        self.has_required_group = any(slot.required for slot in self.groups)
+        # Given the fields, those filled in, and a time's decimals. None leaves it to Python.
+        self.encode_quickly: Callable[[Any, Any, int], bytes | None] = lambda *_: None
+        if speedups and not any(slot.required for slot in self.groups):
+            self.encode_quickly = partial(speedups.encode, self.encoding, places)
         self.group_of = {
             tag: slot for slot in reversed(self.groups) if slot.group for tag in slot.group.by_tag
         }

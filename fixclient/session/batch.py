@@ -3,10 +3,12 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from fixclient.accelerator import quick, quick_and_acyclic
 from fixclient.errors import FixError
 from fixclient.wire.fields import Frame
 
 
+@quick_and_acyclic
 class Now(NamedTuple):
     """Timers run on `monotonic`; `wall`, in seconds since 1970, only stamps messages."""
 
@@ -14,6 +16,7 @@ class Now(NamedTuple):
     wall: float
 
 
+@quick_and_acyclic
 class SequenceNumbers(NamedTuple):
     """The next number in each direction. Each reset opens a new epoch."""
 
@@ -23,6 +26,7 @@ class SequenceNumbers(NamedTuple):
     epoch_started: float = 0.0
 
 
+@quick_and_acyclic
 class Record(NamedTuple):
     """A message as the journal keeps it."""
 
@@ -33,6 +37,7 @@ class Record(NamedTuple):
     frame: bytes
 
 
+@quick
 class Delivered(NamedTuple):
     """An application message or a Reject, in sequence and for the first time."""
 

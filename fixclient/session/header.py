@@ -1,11 +1,14 @@
 """Checks on an inbound message's standard header."""
 
-from math import inf
+from math import inf, nan
 from typing import NamedTuple
 
-from fixclient.session.rules import ADMIN_TYPES, SessionRules
-from fixclient.wire.fields import Frame, join_fields
+from fixclient.session.rules import SessionRules
+from fixclient.wire.fields import DATA_TAG_AFTER, SECRET_TAGS, SOH, Frame, join_fields, to_bytes
+from fixclient.wire.scan import routine_reader
 from fixclient.wire.values import parse_timestamp
+
+_NOT_ROUTINE = SECRET_TAGS.union(DATA_TAG_AFTER)
 
 
 class HeaderFault(NamedTuple):
@@ -26,22 +29,17 @@ class HeaderCheck:
             if rules.target_comp_id
             else []
         )
-        self._expected_comp_ids = rules.target_comp_id, rules.sender_comp_id
+        ids = [to_bytes(expected + SOH) for _, _, expected in self._comp_ids] or [b"", b""]
+        self._read_routine = routine_reader(_NOT_ROUTINE, self._begin, *ids)
         self._skew_limit = inf if rules.max_clock_skew is None else rules.max_clock_skew
-        self._stamp_second = ""
-        self._stamp_time = 0.0
+        self._stamp_second = b""
+        self._stamp_time = nan
 
-    def is_routine(self, frame: Frame, expected: int, wall: float) -> bool:
-        """A shortcut: true of an application message that is in sequence and has no fault."""
-        get = frame.get
-        return (
-            frame.msg_type not in ADMIN_TYPES
-            and get(34) == str(expected)
-            and (get(52) or "?")[:17] == self._stamp_second
-            and abs(wall - self._stamp_time) <= self._skew_limit
-            and frame.raw.startswith(self._begin)
-            and (not self._comp_ids or (get(49), get(56)) == self._expected_comp_ids)
-        )
+    def routine_type(self, raw: bytes, expected: int, wall: float) -> str | None:
+        """A shortcut: the MsgType(35) of a message that is in sequence, with nothing unusual."""
+        if abs(wall - self._stamp_time) <= self._skew_limit:
+            return self._read_routine(self._stamp_second, raw, expected)
+        return None
 
     def identity_fault(self, frame: Frame) -> HeaderFault | None:
         if not frame.raw.startswith(self._begin):
@@ -57,9 +55,9 @@ class HeaderCheck:
     def clock_fault(self, frame: Frame, wall: float) -> HeaderFault | None:
         """Raises ValueError if SendingTime(52) cannot be read."""
         second = (frame.get(52) or "?")[:17]
-        if second != self._stamp_second:
+        if to_bytes(second) != self._stamp_second:
             self._stamp_time = parse_timestamp(second).timestamp()
-            self._stamp_second = second
+            self._stamp_second = to_bytes(second)
         skew = abs(wall - self._stamp_time)
         if skew <= self._skew_limit:
             return None

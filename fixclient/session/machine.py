@@ -3,6 +3,8 @@
 Invariants:
 - A number is used once per epoch, and every numbered message is in the batch's records.
 - `next_in` passes a number only when that message was taken or the venue gap-filled it.
+- Until `calm_until` the session is active, with no gap and no backlog, and `tick` has no work.
+  Application messages only put its timers off, so whatever else happens ends the calm.
 - After `Ended`, nothing more is taken from or given to that link.
 
     DOWN -> LOGGING_ON -> RECOVERING -> ACTIVE -> LOGGING_OUT (we asked)  -> DOWN
@@ -33,7 +35,7 @@ from fixclient.session.header import (
 )
 from fixclient.session.probes import Probes
 from fixclient.session.receiver import NumbersDisagree, NumberTooLow, Receiver
-from fixclient.session.rules import Numbering, SessionRules
+from fixclient.session.rules import ADMIN_TYPES, Numbering, SessionRules
 from fixclient.session.sender import Sender
 from fixclient.wire.fields import Frame, join_fields
 
@@ -54,10 +56,6 @@ class State(Enum):
     LOGGED_OUT = auto()
 
 
-# Bound once, because looking up an enum's member is slow.
-_DOWN, _ACTIVE = State.DOWN, State.ACTIVE
-
-
 class Session:
     def __init__(self, rules: SessionRules, numbers: SequenceNumbers) -> None:
         self.state = State.DOWN
@@ -65,6 +63,7 @@ class Session:
         self.batch = Batch()
         self.sender = Sender(rules, self.batch, numbers.epoch, numbers.next_out)
         self.last_received = 0.0
+        self.calm_until = -inf
         self._rules = rules
         self._silence = rules.silence
         self._receiver = Receiver(rules, self.batch, self.sender, numbers.next_in, self._on_admin)
@@ -72,8 +71,7 @@ class Session:
         self._epoch_started = numbers.epoch_started
         self._asked_for_reset = False
         self._state_deadline = inf
-        self._silence_deadline = inf
-        self._probing = False
+        self._probed = -inf  # when silence last made us send a TestRequest
         self._probes = Probes()
         self._grace = Grace()
         self._logout_cause: FixError | None = None
@@ -157,31 +155,30 @@ class Session:
         self._end(error, final=final)
 
     def test_request(self, now: Now, token: int = 0) -> str:
+        self.calm_until = -inf
         test_req_id = self._probes.new_id(token, now.wall)
         self.sender.send_admin("1", join_fields([(112, test_req_id)]), now)
         return test_req_id
 
     def receive(self, raw: bytes, now: Now) -> None:
-        state = self.state
-        if state is _DOWN:
-            return
-        self.last_received = now.monotonic
-        self._silence_deadline = now.monotonic + self._silence
-        self._probing = False
-        frame = Frame(raw)
-        try:
-            if state is _ACTIVE and self._headers.is_routine(
-                frame, self._receiver.next_in, now.wall
-            ):
-                self._receiver.take_routine(frame, now)
+        if now.monotonic < self.calm_until:
+            msg_type = self._headers.routine_type(raw, self._receiver.next_in, now.wall)
+            if msg_type and msg_type not in ADMIN_TYPES:
+                self.last_received = now.monotonic
+                self._receiver.take_routine(Frame(raw, msg_type), now.wall)
                 return
-            self._receive(frame, now)
+        if self.state is State.DOWN:
+            return
+        self.last_received, self._probed, self.calm_until = now.monotonic, -inf, -inf
+        try:
+            self._receive(Frame(raw), now)
         except SessionError as error:
             renumbers = self._rules.numbering is not Numbering.CONTINUE
             self.abort(error, now, final=isinstance(error, NumbersDisagree) and not renumbers)
         if self.state is State.RECOVERING and self._receiver.gap is None:
             self.state = State.ACTIVE
             self.batch.events.append(Recovered())
+        self._note_calm()
 
     def tick(self, now: Now) -> None:
         if not self.sender.idle:
@@ -193,10 +190,23 @@ class Session:
             self._on_no_answer(now)
         if lag >= 0 and now.monotonic >= self._heartbeat_due():
             self.sender.send_admin("0", b"", now)
-        if (limit := self._rules.max_number) and self.logged_on:
-            highest = max(self._receiver.next_in, self.sender.next_out)
-            if highest > limit - _SPARE_NUMBERS:
-                self.logout(now, ConnectionFailed("the sequence numbers are running out"))
+        if self._rules.max_number:
+            self.check_numbers_left(now)
+        self._note_calm()
+
+    def check_numbers_left(self, now: Now) -> None:
+        """The one part of `tick` that cannot wait for the calm to end."""
+        highest = max(self._receiver.next_in, self.sender.next_out)
+        if self.logged_on and highest > (self._rules.max_number or inf) - _SPARE_NUMBERS:
+            self.logout(now, ConnectionFailed("the sequence numbers are running out"))
+
+    def _note_calm(self) -> None:
+        settled = self._receiver.gap is None and self.sender.idle and self._probed == -inf
+        self.calm_until = self.deadline() if self.state is State.ACTIVE and settled else -inf
+
+    @property
+    def _silence_deadline(self) -> float:
+        return max(self.last_received, self._probed) + self._silence
 
     def _heartbeat_due(self) -> float:
         due = self.sender.last_sent + self._rules.heartbeat_interval
@@ -220,12 +230,11 @@ class Session:
 
     def _keep_alive(self, now: Now) -> None:
         if now.monotonic >= self._silence_deadline:
-            if self._probing:
+            if self._probed > -inf:
                 silent = now.monotonic - self.last_received
                 self._end(ConnectionFailed(f"nothing heard from the venue for {silent:.0f} s"))
                 return
-            self._probing = True
-            self._silence_deadline = now.monotonic + self._silence
+            self._probed = now.monotonic
             self.test_request(now)
         try:
             self._receiver.tick(now)
@@ -323,7 +332,7 @@ class Session:
                 self._enter(State.LOGGED_OUT, now.monotonic + self._rules.logout_timeout)
 
     def _enter(self, state: State, deadline: float) -> None:
-        self.state = state
+        self.state, self.calm_until = state, -inf
         self.logged_on = state is State.RECOVERING
         self._state_deadline = deadline
 

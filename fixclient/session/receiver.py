@@ -9,7 +9,7 @@ from fixclient.session.gap import Gap
 from fixclient.session.header import is_possible_duplicate, reject_body
 from fixclient.session.rules import ADMIN_TYPES, SessionRules
 from fixclient.session.sender import Sender
-from fixclient.wire.fields import Frame, join_fields, mask_secrets
+from fixclient.wire.fields import Frame, join_fields
 
 _MISSING_TAG, _BAD_VALUE = 1, 5
 
@@ -38,6 +38,7 @@ class Receiver:
         self.next_in = next_in
         self.gap: Gap | None = None
         self._rules = rules
+        self._is_market_data = rules.is_market_data
         self._batch = batch
         self._sender = sender
         self._on_admin = on_admin
@@ -67,12 +68,13 @@ class Receiver:
         if self.gap and self.next_in > expected:
             self._advance(self.gap, now)
 
-    def take_routine(self, frame: Frame, now: Now) -> None:
-        """As `receive`, for an application message that has the next number."""
-        self._accept(frame, self.next_in, now)
-        self.next_in += 1
-        if self.gap:
-            self._advance(self.gap, now)
+    def take_routine(self, frame: Frame, wall: float) -> None:
+        """As `receive`, for an application message with the next number, while no gap is open."""
+        epoch, number = self._sender.epoch, self.next_in
+        self.next_in = number + 1
+        if not self._is_market_data(frame):
+            self._batch.records.append(Record(epoch, False, number, wall, frame.masked))
+        self._batch.events.append(Delivered(frame, epoch, number))
 
     def tick(self, now: Now) -> None:
         if self.gap is None or now.monotonic < self.gap.deadline:
@@ -102,9 +104,8 @@ class Receiver:
 
     def _accept(self, frame: Frame, number: int, now: Now) -> None:
         epoch = self._sender.epoch
-        if not self._rules.is_market_data(frame):
-            stored = mask_secrets(frame.raw)
-            self._batch.records.append(Record(epoch, False, number, now.wall, stored))
+        if not self._is_market_data(frame):
+            self._batch.records.append(Record(epoch, False, number, now.wall, frame.masked))
         if frame.msg_type not in ADMIN_TYPES or frame.msg_type == "3":
             self._batch.events.append(Delivered(frame, epoch, number))
 

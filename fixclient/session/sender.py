@@ -39,6 +39,8 @@ class Sender:
         target = [(56, rules.target_comp_id)] if rules.target_comp_id else []
         self._comp_ids = join_fields([(49, rules.sender_comp_id), *target])
         self._header = rules.header + (b"43=N\x01" if rules.marks_originals else b"")
+        self._stamped: Now | None = None
+        self._stamp_on = b""  # the header, from the end of MsgSeqNum(34)
         limit = rules.max_per_second
         self._throttle = Throttle(limit) if limit else None
         self._admin_reserve = min(5, limit // 4) if limit else 0
@@ -75,9 +77,12 @@ class Sender:
     def send(self, msg_type: str, body: bytes, now: Now) -> int:
         number = self.next_out
         self.next_out += 1
-        stamp = format_unix_time(now.wall, self._rules.timestamp_decimals).encode()
-        parts = msg_type.encode(), self._comp_ids, number, stamp, self._header, body
-        frame = self._emit(b"35=%b\x01%b34=%d\x0152=%b\x01%b%b" % parts, now)
+        if now is not self._stamped:  # a burst of messages shares one time
+            self._stamped = now
+            self._stamp_on = b"\x0152=%b\x01%b" % (self.stamp(now).encode(), self._header)
+        head = b"35=%b\x01%b34=%d" % (msg_type.encode(), self._comp_ids, number)
+        frame = build_frame(self._begin_string, head, self._stamp_on, body)
+        self._emit(frame, now)
         self._batch.records.append(Record(self.epoch, True, number, now.wall, mask_secrets(frame)))
         return number
 
@@ -143,7 +148,7 @@ class Sender:
                 continue
             if not self._gap_fill(record.number, skipped, now) or self.next_room() > now.monotonic:
                 return
-            self._emit(self._as_duplicate(frame, now), now)
+            self._emit(build_frame(self._begin_string, self._as_duplicate(frame, now)), now)
             self._advance_replay(record.number + 1)
         self._gap_fill(page.stop, skipped, now)
         if not self._replay:
@@ -158,7 +163,8 @@ class Sender:
         stamp = self.stamp(now)
         header = join_fields([(34, self._replay.start), (43, "Y"), (52, stamp), (122, stamp)])
         body = join_fields([(123, "Y"), (36, next_number)])
-        self._emit(b"35=4\x01" + self._comp_ids + header + self._rules.header + body, now)
+        parts = b"35=4\x01", self._comp_ids, header, self._rules.header, body
+        self._emit(build_frame(self._begin_string, *parts), now)
         self._advance_replay(next_number)
         self._batch.events += map(Skipped, skipped)
         skipped.clear()
@@ -179,13 +185,11 @@ class Sender:
         pieces[at : at + 1] = ["43=Y", f"52={stamp}", f"122={min(sent or stamp, stamp)}"]
         return to_bytes(SOH.join(pieces) + SOH)
 
-    def _emit(self, body: bytes, now: Now) -> bytes:
-        frame = build_frame(self._begin_string, body)
+    def _emit(self, frame: bytes, now: Now) -> None:
         self._batch.frames.append(frame)
         self.last_sent = now.monotonic
         if self._throttle:
             self._throttle.spend()
-        return frame
 
 
 def _had_a_secret(frame: Frame) -> bool:

@@ -45,8 +45,9 @@ class OrderIndex:
         self.fills: defaultdict[int, OrderFills] = defaultdict(OrderFills)
         self._stable_order_ids = stable_order_ids
         self._by_cl_ord_id: dict[str, int] = {}
+        self.has_cl_ord_id = self._by_cl_ord_id.__contains__
         self._by_order_id: dict[str, int] = {}
-        self._finished: OrderedDict[int, float] = OrderedDict()
+        self.finished: OrderedDict[int, float] = OrderedDict()
 
     def put(self, order: OrderState, wall: float) -> None:
         key = order.key
@@ -61,9 +62,21 @@ class OrderIndex:
             if before and before.order_id:
                 self._unlink(self._by_order_id, (before.order_id,), key)
             self._link(self._by_order_id, order.order_id, order)
-        self._finished.pop(key, None)
+        self.finished.pop(key, None)
         if order.status not in LIVE:
-            self._finished[key] = wall
+            self.finished[key] = wall
+
+    def put_sent(self, order: OrderState) -> None:
+        """As `put`, for a new order of ours. Being live and the latest, it has its ClOrdID."""
+        key = order.key
+        self.orders[key] = order
+        self._by_cl_ord_id[order.cl_ord_ids[0]] = key
+
+    def put_accepted(self, order: OrderState) -> None:
+        """As `put`, for a live order that has just been given its first OrderID."""
+        self.orders[order.key] = order
+        if order.order_id:
+            self._link(self._by_order_id, order.order_id, order)
 
     def by_cl_ord_id(self, cl_ord_id: str | None) -> OrderState | None:
         key = self._by_cl_ord_id.get(cl_ord_id or "")
@@ -95,13 +108,13 @@ class OrderIndex:
 
     def evict(self, wall: float) -> OrderState | None:
         """Take out the next order that is due to leave."""
-        if not self._finished:
+        if not self.finished:
             return None
-        key = next(iter(self._finished))
-        age = wall - self._finished[key]
-        if len(self._finished) <= FINISHED_KEPT and age < FINISHED_KEPT_SECONDS:
+        key = next(iter(self.finished))
+        age = wall - self.finished[key]
+        if len(self.finished) <= FINISHED_KEPT and age < FINISHED_KEPT_SECONDS:
             return None
-        del self._finished[key]
+        del self.finished[key]
         self.fills.pop(key, None)
         order = self.orders.pop(key)
         self._unlink(self._by_cl_ord_id, order.cl_ord_ids, key)
@@ -126,6 +139,8 @@ class OrderIndex:
     def _link(self, index: dict[str, int], name: str, order: OrderState) -> None:
         """Of two orders with one id, a live one is the one meant; failing that, the later."""
         key = index.setdefault(name, order.key)
+        if key == order.key:
+            return
         if (order.status in LIVE, order.key) > (self.orders[key].status in LIVE, key):
             index[name] = order.key
 

@@ -7,6 +7,7 @@ from decimal import Decimal
 from enum import Enum, auto
 from typing import ClassVar
 
+from fixclient.accelerator import quick
 from fixclient.messages.base import Message
 from fixclient.messages.enums import Side
 from fixclient.trading.state import OrderState, OrderStatus
@@ -43,6 +44,7 @@ class Trade:
     refers_to: str | None = None  # the ExecID that is cancelled or corrected
 
 
+@quick
 @dataclass(slots=True)
 class Report:
     kind: ReportKind

@@ -6,6 +6,7 @@ from decimal import Context, Decimal
 from enum import StrEnum
 from typing import NamedTuple
 
+from fixclient.accelerator import quick_and_acyclic
 from fixclient.messages.enums import Side
 
 ZERO = Decimal(0)
@@ -40,6 +41,7 @@ class Action(StrEnum):
     CANCEL = "cancel"
 
 
+@quick_and_acyclic
 class Pending(NamedTuple):
     """A request that was sent and has had no answer."""
 
@@ -52,6 +54,7 @@ class Pending(NamedTuple):
     body: str = ""
 
 
+@quick_and_acyclic
 class OrderState(NamedTuple):
     key: int
     status: OrderStatus

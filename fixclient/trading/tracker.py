@@ -3,12 +3,20 @@
 from collections import OrderedDict
 from decimal import Decimal
 from math import inf
-from typing import NamedTuple
+from typing import Any
 
 from fixclient.errors import FixError, NotSent, OrderRejected, OutcomeUnknown
 from fixclient.journal.base import Snapshot, StoredOrder
 from fixclient.session.batch import Irregular, Now
 from fixclient.session.grace import Grace
+from fixclient.trading.events import (
+    OrderAccepted,
+    OrderArchived,
+    OrderRestored,
+    OrderUpdate,
+    Outcome,
+    unanswered,
+)
 from fixclient.trading.fills import FillLedger, OrderFills, filled_quantity
 from fixclient.trading.index import OrderIndex
 from fixclient.trading.report import Report, ReportKind, TradeEffect
@@ -26,6 +34,7 @@ from fixclient.trading.stored import load_fill, load_order, load_positions
 from fixclient.trading.transitions import (
     acknowledge,
     apply_report,
+    as_sent,
     progress,
     rejection,
     with_cl_ord_id,
@@ -35,39 +44,17 @@ from fixclient.wire.fields import to_text
 _PENDING_KEPT = 8
 
 
-class OrderUpdate(NamedTuple):
-    state: OrderState
-    report: bytes | None = None
-    fills: tuple[Fill, ...] = ()
-
-
-class OrderRestored(NamedTuple):
-    """An order read back from the journal, with all of its history."""
-
-    state: OrderState
-    reports: list[bytes]
-    fills: list[Fill]
-
-
-class OrderArchived(NamedTuple):
-    state: OrderState
-
-
-class Outcome(NamedTuple):
-    """The answer to the request with this ClOrdID. No error means that it was accepted."""
-
-    cl_ord_id: str
-    error: FixError | None
-
-
-TrackerEvent = OrderUpdate | OrderRestored | OrderArchived | Outcome | Irregular
-
-
 class Tracker:
+    """The caller takes `events`, and journals and empties `changed`, `new_fills` and `archived`."""
+
     def __init__(
         self, snapshot: Snapshot, now: Now, *, timeout: float, stable_order_ids: bool = False
     ) -> None:
-        self.events: list[TrackerEvent] = []
+        self.events: list[Any] = []  # of TrackerEvent, and whatever the caller adds between
+        self.changed: dict[int, OrderState] = {}
+        self.new_fills: list[tuple[int, Fill]] = []  # with the order's key
+        self.archived: list[OrderState] = []
+        self.deadline = inf  # for `tick`. It may be early
         self.index = OrderIndex(stable_order_ids=stable_order_ids)
         self.ledger = FillLedger(snapshot.last_fill_cursor, load_positions(snapshot.positions))
         self._grace = Grace()
@@ -82,10 +69,6 @@ class Tracker:
                 self._update(order.state._replace(status=OrderStatus.UNKNOWN), now)
 
     @property
-    def deadline(self) -> float:
-        return self._grace.moved(self._first_deadline) if self._deadlines else inf
-
-    @property
     def _first_deadline(self) -> float:
         return next(iter(self._deadlines.values()), inf)
 
@@ -93,18 +76,18 @@ class Tracker:
         if stored.key not in self.index.orders:
             order = _read(stored)
             self._restore(order, now.wall)
-            self.events.append(OrderUpdate(order.state))
+            self._tell(OrderUpdate(order.state))
 
-    def order_sent(self, order: OrderState, request: Pending, now: Now) -> int:
-        self._last_key += 1
-        self._deadlines[request.cl_ord_id] = now.monotonic + self._timeout
-        # `order` with its key, and its last three fields: pending, epoch and updated.
-        sent = OrderState._make((self._last_key, *order[1:-3], (request,), request.epoch, now.wall))
-        self._update(sent, now)
-        return self._last_key
+    def order_sent(self, order: OrderState, request: Pending, now: Now) -> OrderState:
+        """Returns the order with its key. The caller tells of it, as it knows who asked."""
+        key = self._last_key = self._last_key + 1
+        self._await_answer(request, now)
+        sent = self.changed[key] = as_sent(order, key, request, now.wall)
+        self.index.put_sent(sent)
+        return sent
 
     def amendment_sent(self, order: OrderState, request: Pending, now: Now) -> None:
-        self._deadlines[request.cl_ord_id] = now.monotonic + self._timeout
+        self._await_answer(request, now)
         pending = (*order.pending[:1], *order.pending[1:][-_PENDING_KEPT:], request)
         cl_ord_ids = with_cl_ord_id(order.cl_ord_ids, request.cl_ord_id)
         self._update(order._replace(pending=pending, cl_ord_ids=cl_ord_ids), now)
@@ -118,10 +101,11 @@ class Tracker:
                 return None
             order = self._adopt(report, frame)
         elif accepted := acknowledge(order, report, epoch, now.wall):
-            self.index.put(accepted, now.wall)
-            self.events.append(OrderUpdate(accepted, frame))
-            self._answer(order.pending[0], None)
-            return order.key
+            self.index.put_accepted(accepted)
+            self.changed[accepted.key] = accepted
+            self._deadlines.pop(order.pending[0].cl_ord_id, None)
+            self.events.append(OrderAccepted(accepted, frame))
+            return accepted.key
         entries: list[Fill] = []
         if trade := report.trade:
             fills = self.index.fills[order.key]
@@ -141,7 +125,8 @@ class Tracker:
             text = f"the venue does not know order {order.cl_ord_id}, which we hold as open"
             self.events.append(Irregular(text))
         self.index.put(order, now.wall)
-        self.events.append(OrderUpdate(order, frame, tuple(entries)))
+        self._tell(OrderUpdate(order, frame, tuple(entries)))
+        self.new_fills += [(order.key, fill) for fill in entries]
         for request, error in answers:
             self._answer(request, error)
         return order.key
@@ -194,9 +179,12 @@ class Tracker:
                 self._answer(request, _outcome_by_download(order, request))
 
     def tick(self, now: Now) -> None:
-        while self._deadlines and self._grace.is_due(self._first_deadline, now.monotonic):
-            self._give_up(f"in {self._timeout:g} s", now)
-        while order := self.index.evict(now.wall):
+        if now.monotonic >= self.deadline:
+            while self._deadlines and self._grace.is_due(self._first_deadline, now.monotonic):
+                self._give_up(f"in {self._timeout:g} s", now)
+            self.deadline = self._grace.moved(self._first_deadline)
+        while self.index.finished and (order := self.index.evict(now.wall)):
+            self.archived.append(order)
             self.events.append(OrderArchived(order))
 
     def give_up_all(self, now: Now) -> None:
@@ -237,7 +225,16 @@ class Tracker:
 
     def _update(self, order: OrderState, now: Now) -> None:
         self.index.put(order, now.wall)
-        self.events.append(OrderUpdate(order))
+        self._tell(OrderUpdate(order))
+
+    def _tell(self, update: OrderUpdate) -> None:
+        self.changed[update.state.key] = update.state
+        self.events.append(update)
+
+    def _await_answer(self, request: Pending, now: Now) -> None:
+        due = self._deadlines[request.cl_ord_id] = now.monotonic + self._timeout
+        if due < self.deadline:
+            self.deadline = due
 
     def _restore(self, order: OrderRestored, kept_from: float) -> None:
         self.index.put(order.state, kept_from)
@@ -285,13 +282,6 @@ class Tracker:
         elif report.kind is ReportKind.EVENT and rise > sum(fill.quantity for fill in entries):
             text = f"CumQty(14) of order {name} rose by more than its fills: check the position"
             self.events.append(Irregular(text))
-
-
-def unanswered(cl_ord_id: str, when: str) -> OutcomeUnknown:
-    return OutcomeUnknown(
-        f"no answer to request {cl_ord_id} {when}",
-        hint="It may have taken effect: follow `error.order`, which recovery will settle.",
-    )
 
 
 def _read(stored: StoredOrder) -> OrderRestored:

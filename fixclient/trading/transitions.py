@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 from fixclient.errors import FixError, NotSent, OrderRejected
 from fixclient.trading.report import Report, ReportKind, TradeEffect
-from fixclient.trading.state import LIVE, Action, OrderState, OrderStatus, Pending, direction
+from fixclient.trading.state import LIVE, ZERO, Action, OrderState, OrderStatus, Pending, direction
 
 CL_ORD_IDS_KEPT = 16
 
@@ -54,6 +54,15 @@ def progress(order: OrderState) -> OrderState:
         return order
     status = _working_status(order.filled_quantity, order.quantity, order.pending)
     return order if status is order.status else order._replace(status=status)
+
+
+def as_sent(order: OrderState, key: int, request: Pending, wall: float) -> OrderState:
+    """A new order, once it has its number."""
+    return OrderState(
+        key, order.status, order.cl_ord_id, order.symbol, order.side, order.quantity, order.price,
+        order.account, None, ZERO, None, order.cl_ord_ids, order.terms, "", (request,),
+        request.epoch, wall,
+    )  # fmt: skip
 
 
 def acknowledge(order: OrderState, report: Report, epoch: int, wall: float) -> OrderState | None:

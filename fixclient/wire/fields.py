@@ -4,8 +4,7 @@ Values are text. Bytes that are not UTF-8 survive as surrogate escapes.
 """
 
 import re
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Iterable
 
 from fixclient.wire.scan import find_field, tag_detector
 
@@ -91,22 +90,24 @@ def _blank_data(data: bytes) -> bytes:
     return bytes(blank)
 
 
-def _find_beside_data(raw: bytes) -> Callable[[int], str | None]:
-    return dict(reversed(split_fields(raw)[1:])).get
-
-
 class Frame:
     """A valid frame whose fields are looked up by tag, without splitting it."""
 
-    __slots__ = ("get", "msg_type", "raw")
+    __slots__ = ("_fields", "masked", "msg_type", "raw")
 
-    # The text of the first field with a tag.
-    get: Callable[[int], str | None]
+    def __init__(self, raw: bytes, routine_type: str | None = None) -> None:
+        """`routine_type` is the MsgType(35) of a frame that is known to have no data or secret."""
+        self.raw = self.masked = raw
+        self._fields = None
+        if routine_type is None:
+            self._fields = dict(reversed(split_fields(raw)[1:])) if _has_data_field(raw) else None
+            self.masked = mask_secrets(raw)
+            routine_type = self.get(35) or ""
+        self.msg_type = routine_type
 
-    def __init__(self, raw: bytes) -> None:
-        self.raw = raw
-        self.get = _find_beside_data(raw) if _has_data_field(raw) else partial(find_field, raw)
-        self.msg_type = self.get(35) or ""
+    def get(self, tag: int) -> str | None:
+        """The text of the first field with this tag."""
+        return find_field(self.raw, tag) if self._fields is None else self._fields.get(tag)
 
     def number(self, tag: int) -> int | None:
         """The field as a whole number, or None if it is absent or is not one."""
@@ -116,4 +117,4 @@ class Frame:
         return None
 
     def __repr__(self) -> str:
-        return f"Frame({to_text(mask_secrets(self.raw)).replace(SOH, '|')!r})"
+        return f"Frame({to_text(self.masked).replace(SOH, '|')!r})"

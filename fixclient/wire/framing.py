@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 from fixclient.errors import MalformedMessage
 from fixclient.wire.scan import PREFIX, TRAILER_SIZE, TRAILERS, checksum, frame_end, take_frames
+from fixclient.wire.scan import build_frame as build_frame
 
 MAX_FRAME_SIZE = 4 * 1024 * 1024
 
@@ -22,12 +23,6 @@ class Oversized(NamedTuple):
 
     size: int
     limit: int
-
-
-def build_frame(begin_string: bytes, body: bytes) -> bytes:
-    """Add BeginString(8), BodyLength(9) and CheckSum(10) to a body that starts at MsgType(35)."""
-    head = b"8=%b\x019=%d\x01%b" % (begin_string, len(body), body)
-    return head + TRAILERS[checksum(head)]
 
 
 def check_frame(frame: bytes) -> None:

@@ -94,7 +94,6 @@ def format_timestamp(value: datetime, decimals: int = 3) -> str:
     return (text[:26].replace("-", "", 2) + "000")[: decimals + 18 if decimals else 17]
 
 
-@lru_cache(maxsize=1)  # a burst of messages shares one time
 def format_unix_time(seconds: float, decimals: int = 3) -> str:
     """A timestamp from seconds since 1970."""
     whole, microsecond = divmod(round(seconds * 1_000_000), 1_000_000)

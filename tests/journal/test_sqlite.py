@@ -125,8 +125,8 @@ async def test_retention_removes_old_messages_and_keeps_fills(tmp_path):
 async def test_the_log_is_copied_into_the_file_while_the_journal_is_open(tmp_path):
     journal = SqliteJournal(tmp_path / "j.db", "odx:A/B", "odx")
     await journal.open()
-    records = [(Record(1, True, number, 0.0, b"x" * 200), None) for number in range(2500)]
+    records = [(Record(1, True, number, 0.0, b"x" * 200), None) for number in range(10_000)]
     await journal.commit(Commit(SequenceNumbers(), 0.0, records))
     journal._checkpoints.finish()
-    assert (tmp_path / "j.db").stat().st_size > 2500 * 200
+    assert (tmp_path / "j.db").stat().st_size > 10_000 * 200
     await journal.close()

@@ -8,9 +8,9 @@ from fixclient.client.notices import Withheld
 from fixclient.errors import JournalError, NotSent, OrderRejected, OutcomeUnknown
 from fixclient.journal.sqlite import SqliteJournal
 from fixclient.session.batch import Ended, Now
+from fixclient.trading.events import OrderAccepted, OrderUpdate, Outcome
 from fixclient.trading.state import LIVE, OrderStatus
 from fixclient.trading.stored import load_fill
-from fixclient.trading.tracker import OrderUpdate, Outcome
 from fixclient.wire.framing import FrameReader
 from tests.reliability.model_venue import ModelVenue, fields_of
 from tests.support import driving
@@ -203,6 +203,8 @@ class World:
                 self._settle(notice.request.pending.cl_ord_id, notice.error)
             elif isinstance(notice, Outcome):
                 self._settle(*notice)
+            elif isinstance(notice, OrderAccepted):
+                self._settle(notice.state.cl_ord_id, None)
             elif isinstance(notice, OrderUpdate):
                 for fill in notice.fills:
                     assert fill.cursor not in self._shown, "a cursor was used for two fills"

@@ -12,7 +12,7 @@ from fixclient.client.notices import Received, Withheld
 from fixclient.journal.sqlite import SqliteJournal
 from fixclient.session.batch import Irregular, Now
 from fixclient.trading import index
-from fixclient.trading.tracker import OrderUpdate, Outcome
+from fixclient.trading.events import OrderAccepted, OrderUpdate, Outcome
 from tests.support.driving import cancel, new_order, plain_venue, replace, run
 from tests.support.frames import frame, text
 
@@ -82,7 +82,11 @@ class Desk:
 
     @property
     def outcomes(self):
-        return [(name, error and type(error)) for name, error in self.of_kind(Outcome)]
+        answers = [
+            notice if isinstance(notice, Outcome) else (notice.state.cl_ord_id, None)
+            for notice in self.of_kind(Outcome | OrderAccepted)
+        ]
+        return [(name, error and type(error)) for name, error in answers]
 
     @property
     def fills(self):

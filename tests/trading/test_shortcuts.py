@@ -43,5 +43,5 @@ def test_an_order_is_stored_whole(text, optional, number, status):
         7, status, optional, text, Side.SELL_SHORT, Decimal(5), number, optional, optional,
         number or Decimal(0), optional, (text, "B"), text, text, pending, 3, 1798000000.25,
     )  # fmt: skip
-    assert json.loads(dump_order(order))["key"] == 7
+    assert json.loads(dump_order(order))[0] == 7
     assert load_order(dump_order(order)) == order

@@ -13,6 +13,8 @@ from fixclient.journal.postgres import schema
 from fixclient.journal.postgres.connection import Connection, Unanswered
 from fixclient.journal.postgres.url import parse_url
 from fixclient.journal.reader import SqliteSource
+from fixclient.journal.recent import read_recent
+from fixclient.journal.tables import write_commit
 from fixclient.wire.fields import to_text
 
 _ROWS_AT_ONCE = 2000
@@ -86,6 +88,9 @@ def _hold_still(file: sqlite3.Connection, path: Path, stack: ExitStack) -> None:
             raise JournalLocked(cause, hint="Close that client first.")
         stack.callback(lock.close)
     file.execute("BEGIN IMMEDIATE")
+    for (session,) in file.execute("SELECT id FROM sessions").fetchall():
+        if unfolded := read_recent(file, session):
+            write_commit(file, session, unfolded)
     file.execute(_RETIRE)
 
 

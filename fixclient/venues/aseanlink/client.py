@@ -6,12 +6,13 @@ from functools import partial
 from pydantic import SecretStr
 
 from fixclient.client.order import Order
+from fixclient.client.threaded import AnyEngine
 from fixclient.client.trading import TradingClient
 from fixclient.client.venue import Venue
 from fixclient.errors import NotSent, OutcomeUnknown
 from fixclient.messages.enums import ExecType
 from fixclient.session.batch import LoggedOn
-from fixclient.trading.tracker import OrderUpdate
+from fixclient.trading.events import OrderUpdate
 from fixclient.venues.aseanlink.config import Config, rules_for
 from fixclient.venues.aseanlink.credentials import Credentials, check_password
 from fixclient.venues.aseanlink.exchanges import EXCHANGES
@@ -85,9 +86,9 @@ class Client(TradingClient[Config]):
         self._check_not_drop_copy()
         return await super().cancel_all()
 
-    def _check_ready(self) -> None:
+    def _check_ready(self) -> AnyEngine:
         self._check_not_drop_copy()
-        super()._check_ready()
+        return super()._check_ready()
 
     def _check_not_drop_copy(self) -> None:
         if self.config.drop_copy:

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from fixclient.errors import ConfigError
 from fixclient.messages.admin import SESSION_MODELS, BusinessMessageReject
-from fixclient.messages.base import Message, UnknownMessage
+from fixclient.messages.base import Message
 from fixclient.messages.catalog import Catalog, models_in
 from fixclient.messages.decoder import decode_as
 from fixclient.messages.raw import RawMessage
@@ -18,9 +18,8 @@ BUILT_IN = {
 
 
 class OpenCatalog(Catalog):
-    def read(self, frame: Frame) -> Message:
-        message = super().read(frame)
-        return RawMessage._from_frame(frame) if type(message) is UnknownMessage else message
+    def _read_unknown(self, frame: Frame, subtype_tag: int | None, subtype: str | None) -> Message:
+        return RawMessage._from_frame(frame)
 
 
 def checked_models(models: Iterable[type[Message]]) -> list[type[Message]]:

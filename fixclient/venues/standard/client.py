@@ -6,7 +6,6 @@ from contextlib import AbstractAsyncContextManager, suppress
 from functools import partial
 from typing import Any
 
-from fixclient.client import notices
 from fixclient.client.base import BaseClient
 from fixclient.client.order import Order
 from fixclient.client.progress import Progress
@@ -28,6 +27,7 @@ from fixclient.venues.standard.catalog import BUILT_IN, as_built_in, catalog_wit
 from fixclient.venues.standard.config import Config, rules_for, sends_credentials, version_of
 from fixclient.venues.standard.feeds import Channel, DepthFeed, Trade, TradeFeed, rejection
 from fixclient.venues.standard.forms import FILLED_IN, Forms, as_order
+from fixclient.venues.standard.order_messages import ExecutionReport
 from fixclient.venues.standard.parts import Instrument
 from fixclient.venues.standard.securities import download_securities
 from fixclient.venues.standard.versions import fit_to_version
@@ -35,7 +35,7 @@ from fixclient.venues.standard.versions import fit_to_version
 _REPORT_TYPES = ("8", "9")
 
 
-class _Reports(StatusReports):
+class _ReportsInOwnModels(StatusReports):
     def read(self, message: Message) -> Report | None:
         return super().read(as_built_in(message) if message.msg_type in _REPORT_TYPES else message)
 
@@ -47,7 +47,7 @@ class Client(StatusClient[Config]):
         venue = Venue(
             rules=rules_for(config),
             catalog=catalog_with(own, [tag for tag, _ in config.header_fields]),
-            reports=_Reports(),
+            reports=_ReportsInOwnModels() if own else StatusReports(),
             counterpart=_counterpart(config),
             sends_credentials=sends_credentials(config),
         )
@@ -168,13 +168,12 @@ class Client(StatusClient[Config]):
     def _channel(self, request: m.MarketDataRequest) -> Channel:
         return Channel(self._requests, self._request_ids.next, request)
 
-    def _on_received(self, notice: notices.Received) -> None:
-        super()._on_received(notice)
-        message = as_built_in(notice.message)
-        if message is not notice.message:
-            self._requests.on_message(message)
-        if message.msg_type in _REPORT_TYPES:
+    def _on_message(self, message: Message) -> None:
+        if type(message) is ExecutionReport:
             return
+        received, message = message, as_built_in(message)
+        if message is not received:
+            self._requests.on_message(message)
         if isinstance(message, m.MarketDataIncrementalRefresh):
             self._on_update(message)
         elif isinstance(message, m.MarketDataSnapshotFullRefresh):

@@ -22,8 +22,14 @@ from fixclient.messages.raw import RawMessage
 from fixclient.messages.table import Table, Tag, table_of
 from fixclient.trading.state import ZERO, OrderState
 from fixclient.venues.standard.catalog import BUILT_IN
-from fixclient.venues.standard.order_messages import PRICES_OF
-from fixclient.venues.standard.versions import Version, fit_to_version, has_field, is_built_in
+from fixclient.venues.standard.order_messages import PRICES_OF, NewOrderSingle
+from fixclient.venues.standard.versions import (
+    Version,
+    fit_to_version,
+    has_field,
+    is_built_in,
+    order_fields_to_check,
+)
 from fixclient.wire.fields import split_fields
 
 # The messages whose ClOrdID and TransactTime the client fills in.
@@ -81,9 +87,11 @@ class Forms(OrderForms):
         self._version = version
         self._is_early = version < Version.FIX42
         self._models = BUILT_IN | {model.msg_type: model for model in models}
+        self._fields_to_check = order_fields_to_check(version)
 
     def limit_order(self, fields: Mapping[str, Any]) -> Message:
-        return self._model("D", fields)
+        model = self._models["D"]
+        return model(**fields) if model is NewOrderSingle else self._model("D", fields)
 
     def replace(self, order: OrderState, changes: Mapping[str, Any]) -> Message:
         self._check_changeable(changes)
@@ -107,6 +115,8 @@ class Forms(OrderForms):
 
     def terms(self, order: Message) -> Terms:
         fields = order.__dict__
+        if type(order) is NewOrderSingle:
+            return Terms(fields["symbol"], fields["side"], fields["order_qty"], fields["price"])
         symbol, price = fields.get("symbol") or fields.get("security_id"), fields.get("price")
         if not (symbol and fields.get("side")):
             raise InvalidMessage("an order needs Side(54), and Symbol(55) or SecurityID(48)")
@@ -118,6 +128,10 @@ class Forms(OrderForms):
         )
 
     def prepare(self, message: Message) -> Message:
+        if type(message) is NewOrderSingle and self._fields_to_check.isdisjoint(
+            message.__pydantic_fields_set__
+        ):
+            return message
         return fit_to_version(message, self._version)
 
     def defaults(self, message: Message) -> dict[str, Any]:

@@ -65,6 +65,13 @@ def has_field(version: Version, msg_type: str, tag: int) -> bool:
     return version in (_FIELDS.get((msg_type, tag)) or _FIELDS.get(tag, _EVERY))
 
 
+def order_fields_to_check(version: Version) -> frozenset[str]:
+    """A built-in new order that was given none of these fits the version as it is."""
+    slots = _doubtful_slots(BUILT_IN["D"], "D", version)
+    whole = _QUANTITIES if version < Version.FIX42 else ()
+    return frozenset([*(slot.name for slot, _, _ in slots), *whole])
+
+
 def fit_to_version(message: M, version: Version) -> M:
     """Refuse what the version lacks. A user's own model speaks for the broker, so is not held."""
     if BUILT_IN.get(message.msg_type) is not type(message):
