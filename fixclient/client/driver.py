@@ -22,8 +22,8 @@ from fixclient.trading.state import LIVE
 from fixclient.trading.tracker import Tracker
 from fixclient.wire.framing import MAX_FRAME_SIZE, FrameReader, Garbled
 
-# Bounds one step, so that a burst of orders cannot hold up the event loop.
-_REQUESTS_PER_STEP = 500
+# A long burst must not hold up the event loop, and the venue can start on its first part.
+_REQUESTS_PER_STEP = 64
 # A journal that has put off work gets it done once there has been no commit for this long.
 _QUIET_SECONDS = 0.02
 KILL_SWITCH_KEY = "kill_switch"

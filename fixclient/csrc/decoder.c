@@ -4,7 +4,9 @@
 
 #include <datetime.h>
 
-#define MEMO_SIZE 512
+#define MEMO_SIZE 2048
+#define TEXTS_KEPT 64
+#define SHORT_TEXT 8
 #define MEMO_TEXT 23
 
 enum { KIND_TEXT, KIND_INT, KIND_TIMESTAMP, KIND_TIME, KIND_DECIMAL, KIND_MEMO,
@@ -21,6 +23,7 @@ typedef struct {
     int kind, required, starts_entry;
     PyObject *name, *reader; /* a parse function, or a group's Decoder */
     Memo *memo;
+    PyObject *texts[TEXTS_KEPT];
 } Slot;
 
 typedef struct {
@@ -96,14 +99,34 @@ static PyObject *read_by_python(Slot *slot, const char *text, Py_ssize_t size) {
     return value;
 }
 
+static unsigned hash_of(const char *text, Py_ssize_t size) {
+    unsigned hash = 0;
+    for (Py_ssize_t i = 0; i < size; i++) hash = hash * 11 + (unsigned char)text[i];
+    return hash;
+}
+
+static int is_same(const char *first, const char *second, Py_ssize_t size) {
+    while (size && *first++ == *second++) size--;
+    return size == 0;
+}
+
+/* Short text is often a symbol or an account. Sharing it saves memory, and hashing it again. */
+static PyObject *read_text(Slot *slot, const char *text, Py_ssize_t size) {
+    if (size > SHORT_TEXT) return to_text(text, size);
+    PyObject **kept = &slot->texts[hash_of(text, size) % TEXTS_KEPT];
+    if (*kept && PyUnicode_GET_LENGTH(*kept) == size && is_same(PyUnicode_DATA(*kept), text, size))
+        return Py_NewRef(*kept);
+    PyObject *value = to_text(text, size);
+    if (value && PyUnicode_IS_ASCII(value)) Py_XSETREF(*kept, Py_NewRef(value));
+    return value;
+}
+
 static PyObject *read_by_memo(Slot *slot, const char *text, Py_ssize_t size) {
     if (size > MEMO_TEXT) return read_by_python(slot, text, size);
     if (slot->memo == NULL && (slot->memo = PyMem_Calloc(MEMO_SIZE, sizeof(Memo))) == NULL)
         return PyErr_NoMemory();
-    unsigned hash = 0;
-    for (Py_ssize_t i = 0; i < size; i++) hash = hash * 11 + (unsigned char)text[i];
-    Memo *memo = &slot->memo[hash % MEMO_SIZE];
-    if (memo->size == size && memcmp(memo->text, text, size) == 0) return Py_NewRef(memo->value);
+    Memo *memo = &slot->memo[hash_of(text, size) % MEMO_SIZE];
+    if (memo->size == size && is_same(memo->text, text, size)) return Py_NewRef(memo->value);
     PyObject *value = read_by_python(slot, text, size);
     if (value == NULL) return NULL;
     memo->size = (unsigned char)size;
@@ -113,7 +136,7 @@ static PyObject *read_by_memo(Slot *slot, const char *text, Py_ssize_t size) {
 }
 
 static PyObject *read_value(Slot *slot, const char *text, Py_ssize_t size) {
-    if (slot->kind == KIND_TEXT) return to_text(text, size);
+    if (slot->kind == KIND_TEXT) return read_text(slot, text, size);
     if (slot->kind == KIND_TIMESTAMP) return read_timestamp(text, size);
     if (slot->kind == KIND_TIME) return read_time(text, size);
     if (slot->kind != KIND_INT) return read_by_memo(slot, text, size);
@@ -286,6 +309,7 @@ static void Decoder_dealloc(Decoder *self) {
     for (int i = 0; i < self->slot_count; i++) {
         Slot *slot = &self->slots[i];
         for (int at = 0; slot->memo && at < MEMO_SIZE; at++) Py_XDECREF(slot->memo[at].value);
+        for (int at = 0; at < TEXTS_KEPT; at++) Py_XDECREF(slot->texts[at]);
         PyMem_Free(slot->memo);
         Py_DECREF(slot->name);
         Py_DECREF(slot->reader);

@@ -53,7 +53,12 @@ static inline long long read_number(const char **at, const char *end, int most) 
 }
 
 static inline PyObject *to_text(const char *text, Py_ssize_t size) {
-    return PyUnicode_DecodeUTF8(text, size, "surrogateescape");
+    char bits = 0;
+    for (Py_ssize_t i = 0; i < size; i++) bits |= text[i];
+    if (bits & 0x80 || size < 2) return PyUnicode_DecodeUTF8(text, size, "surrogateescape");
+    PyObject *ascii = PyUnicode_New(size, 127);
+    if (ascii) memcpy(PyUnicode_DATA(ascii), text, size);
+    return ascii;
 }
 
 static inline int check_bytes(PyObject *data) {

@@ -5,9 +5,11 @@ from decimal import Decimal
 from itertools import zip_longest
 from typing import NamedTuple
 
+from fixclient.accelerator import quick, quick_and_acyclic
 from fixclient.display import html_table
 
 
+@quick_and_acyclic
 class BookEntry(NamedTuple):
     """One order in a book. The lower `priority` trades first."""
 
@@ -19,6 +21,7 @@ class BookEntry(NamedTuple):
     order_count: int | None = 1  # more, where a venue gives a price's orders as one entry
 
 
+@quick_and_acyclic
 @dataclass(frozen=True, slots=True)
 class Level:
     """`implied` is true where the venue says that all of the size comes from other books.
@@ -35,6 +38,7 @@ class Level:
     orders: tuple[BookEntry, ...] = field(default=(), compare=False, repr=False)
 
 
+@quick
 @dataclass(frozen=True, slots=True)
 class Book:
     """Best prices come first. A `stale` book may have missed updates: do not trade on it."""

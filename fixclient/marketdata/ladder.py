@@ -56,11 +56,11 @@ class Ladder:
         price = entry.price
         queue = self._by_price[price]
         del queue[key]
-        if not queue:
-            del self._by_price[price]
         if self._changed is not None:
             self._changed.add(price)
-            if len(self._changed) > len(self._by_price) + _SPARE_CHANGES:
+        if not queue:
+            del self._by_price[price]
+            if len(self._changed or ()) > len(self._by_price) + _SPARE_CHANGES:
                 self._changed = None  # or it would grow for ever if no one reads again
         return True
 

@@ -1,7 +1,6 @@
 """The books that one subscription's messages describe. No I/O."""
 
 from collections.abc import Callable, Hashable
-from functools import partial
 
 from fixclient.marketdata.book import Book, BookEntry
 from fixclient.marketdata.ladder import Ladder
@@ -19,7 +18,6 @@ from fixclient.venues.asx24md.market_messages import (
 _BID, _OFFER, _EMPTY_BOOK = MDEntryType.BID, MDEntryType.OFFER, MDEntryType.EMPTY_BOOK
 _NEW, _CHANGE, _DELETE = MDUpdateAction.NEW, MDUpdateAction.CHANGE, MDUpdateAction.DELETE
 _IMPLIED = QuoteCondition.IMPLIED
-_book_entry: Callable[[tuple[object, ...]], BookEntry] = partial(tuple.__new__, BookEntry)
 
 
 class _Sides:
@@ -61,7 +59,7 @@ class BookSet:
 
     def apply(self, message: Refresh) -> list[str]:
         """Returns the symbols whose books may have changed."""
-        if lacks_entries(message):
+        if message.problems and lacks_entries(message):
             return self._damage_all("a message lacks some of its entries")
         if isinstance(message, MarketDataIncrementalRefresh):
             changed = self._apply_increments(message)
@@ -73,19 +71,17 @@ class BookSet:
         return changed
 
     def _apply_increments(self, message: MarketDataIncrementalRefresh) -> list[str]:
-        self._snapshot_symbol = symbol = None
-        changed = []
+        self._snapshot_symbol = None
+        changed: list[str] = []
         for entry in message.entries:
             # FIX lets an entry leave out the instrument of the one before it.
-            named = entry.symbol
-            if named != symbol and named is not None:
-                symbol = named
-                changed.append(named)
-            if symbol is None:
+            if symbol := entry.symbol:
+                changed.append(symbol)
+                book = self.by_symbol.get(symbol) or self.include(symbol)
+            elif not changed:
                 return self._damage_all("an entry names no instrument")
-            book = self.by_symbol.get(symbol) or self.include(symbol)
             if not self._apply_entry(book, entry.md_update_action, entry):
-                self._damage(symbol, entry)
+                self._damage(changed[-1], entry)
         return changed
 
     def _apply_snapshot(self, message: MarketDataSnapshotFullRefresh) -> list[str]:
@@ -117,8 +113,10 @@ class BookSet:
             if kind is _EMPTY_BOOK:
                 book.clear()
             return kind is not None
-        implied = _IMPLIED in entry.quote_condition
-        key = _level_key(side, action, entry, implied) if self._aggregated else entry.md_entry_id
+        key: Hashable = entry.md_entry_id
+        count: int | None = 1
+        if self._aggregated:
+            key, count = _level_key(side, action, entry), entry.number_of_orders
         if action is _DELETE:
             return side.remove(key) or key in book.pushed_out
         price, size, priority = entry.md_entry_px, entry.md_entry_size, entry.rpt_seq
@@ -131,8 +129,8 @@ class BookSet:
         if key is None or price is None or size is None or size.is_signed():
             return False
         if size:
-            count = entry.number_of_orders if self._aggregated else 1
-            side.put(key, _book_entry((entry.md_entry_id, price, size, priority, implied, count)))
+            implied = _IMPLIED in entry.quote_condition
+            side.put(key, BookEntry(entry.md_entry_id, price, size, priority, implied, count))
         else:
             side.remove(key)
         return True
@@ -156,8 +154,9 @@ class BookSet:
         return list(self.by_symbol)
 
 
-def _level_key(side: Ladder, action: MDUpdateAction, entry: MDEntry, implied: bool) -> Hashable:
+def _level_key(side: Ladder, action: MDUpdateAction, entry: MDEntry) -> Hashable:
     """An aggregated entry is known by its id or, failing that, by its price."""
+    implied = _IMPLIED in entry.quote_condition
     key = entry.md_entry_id or (entry.md_entry_px, implied)
     if entry.md_entry_px is None or (action is not _NEW and key in side.entries):
         return key

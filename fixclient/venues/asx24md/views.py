@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections import deque
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Generic, Protocol, TypeVar
 
 from fixclient.client.streams import Broadcast, Stream
@@ -120,12 +120,14 @@ class ViewFeed(RenewedFeed[T]):
             self._stale = True
             self._show(self._values, self.symbols())
 
-    def _show(self, values: Values[T], symbols: Iterable[str]) -> None:
+    def _show(self, values: Values[T], symbols: list[str]) -> None:
         if values is not self._values:
             return
-        of_all, of_symbol = self._viewers.of_all, self._viewers.of_symbol
-        for symbol in symbols:
-            for view in of_all:
-                view._touch(symbol)
-            for view in of_symbol.get(symbol, ()):
-                view._touch(symbol)
+        for view in self._viewers.of_all:
+            if not view._is_unread.issuperset(symbols):
+                for symbol in symbols:
+                    view._touch(symbol)
+        if of_symbol := self._viewers.of_symbol:
+            for symbol in symbols:
+                for view in of_symbol.get(symbol, ()):
+                    view._touch(symbol)
