@@ -6,6 +6,7 @@ import pytest
 
 from fixclient import ConfigError, OrderRejected, OutcomeUnknown, StreamOverflow
 from fixclient.client import fill_stream
+from fixclient.client.streams import Signal
 from fixclient.journal.sqlite import SqliteJournal
 from fixclient.sim import StandardSimulator, Trade24Simulator
 from fixclient.venues import odx, standard, trade24
@@ -144,3 +145,16 @@ async def test_a_flood_waits_in_tcp_while_a_commit_is_slow(monkeypatch):
         free.set()
         assert len([await anext(news) for _ in range(200)]) == 200
     assert held < 2_000_000
+
+
+async def test_a_signal_wakes_every_waiter_and_forgets_those_that_gave_up():
+    signal = Signal()
+    first = signal.wait()
+    for _ in range(50):
+        signal.wait().cancel()
+    last = signal.wait()
+    await settle()
+    assert list(signal._waiters) == [first, last]
+    first.cancel()
+    signal.wake()
+    assert (last.done(), signal.wait().done()) == (True, False)

@@ -5,8 +5,9 @@ from functools import cache
 from importlib import import_module
 
 import fixclient.venues
-from fixclient import MalformedMessage, Message
+from fixclient import InvalidMessage, MalformedMessage, Message
 from fixclient.accelerator import ACCELERATED
+from fixclient.journal.json_text import dump_json, python_dump_json
 from fixclient.messages.python_decoder import PythonDecoder
 from fixclient.messages.regular import compile_decoder, default_decoder_type
 from fixclient.messages.table import HEADER_TAGS, table_of
@@ -17,6 +18,11 @@ from fixclient.wire.framing import FrameReader
 VENUES = [
     import_module(f"fixclient.venues.{found.name}")
     for found in pkgutil.iter_modules(fixclient.venues.__path__)
+]
+
+_ROUTINE_READERS = [
+    [make([554], b"8=FIX.4.2", *ids) for make in (scan.routine_reader, scan.python_routine_reader)]
+    for ids in [(b"THEM\x01", b"US\x01"), (b"", b"")]
 ]
 
 
@@ -55,6 +61,31 @@ def check_scans_agree(data):
     in_c, in_python = [], []
     assert scan.take_frames(data, 0, 500, in_c) <= scan.python_take_frames(data, 0, 500, in_python)
     assert in_c == in_python[: len(in_c)]
+    parts = data[:3], data[3:9], data[9:]
+    assert scan.build_frame(*parts) == scan.python_build_frame(*parts)
+    assert dump_json(parts) == python_dump_json(parts)
+    for in_c, in_python in _ROUTINE_READERS:
+        for second in (b"", b"20260105-12:00:00"):
+            assert in_c(second, data, 7) in (None, in_python(second, data, 7))
+
+
+def check_builders_agree(model, fields):
+    """Returns whether the model could be made."""
+
+    def by_pydantic(**fields):
+        model.__init__(made := model.__new__(model), **fields)  # which the C code does not replace
+        return made
+
+    def outcome(make):
+        try:
+            made = make(**fields)
+        except InvalidMessage as error:
+            return str(error)
+        return repr(made.__dict__), made.model_fields_set, made.model_extra, made.problems
+
+    expected = outcome(by_pydantic)
+    assert outcome(model) == expected
+    return not isinstance(expected, str)
 
 
 @cache
