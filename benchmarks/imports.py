@@ -1,8 +1,11 @@
 """The time to import a venue, each time in a new interpreter."""
 
+import os
 import pkgutil
 import subprocess
 import sys
+from functools import partial
+from tempfile import TemporaryDirectory
 
 import fixclient.venues
 from benchmarks.results import Row, at_most
@@ -19,20 +22,24 @@ def import_time(plan: Plan) -> list[Row]:
         for module in pkgutil.iter_modules(fixclient.venues.__path__)
         if module.ispkg
     }
-    _seconds("; ".join(venues.values()))  # compiles whatever has changed
-    tries = range(max(plan.rounds // 3, 1))
-    slowest = max(venues, key=lambda name: min(_seconds(venues[name]) for _ in tries))
-    ours, theirs = [], []
-    for _ in range(plan.rounds):
-        ours.append(_seconds(venues[slowest]))
-        theirs.append(_seconds(_DEPENDENCIES))
+    with TemporaryDirectory() as bytecode:
+        seconds = partial(_seconds, bytecode)
+        seconds("; ".join([*venues.values(), _DEPENDENCIES]))  # compiles both sides
+        tries = range(max(plan.rounds // 2, 1))
+        slowest = max(venues, key=lambda name: min(seconds(venues[name]) for _ in tries))
+        ours, theirs = [], []
+        for _ in range(2 * plan.rounds - 1):
+            ours.append(seconds(venues[slowest]))
+            theirs.append(seconds(_DEPENDENCIES))
     work = f"Import the slowest venue ({slowest})"
     return [Row(work, "s", ours, "pydantic and structlog", theirs, at_most(2), is_cost=True)]
 
 
-def _seconds(statement: str) -> float:
+def _seconds(bytecode: str, statement: str) -> float:
+    # An install compiles bytecode, which a checkout lacks if PYTHONDONTWRITEBYTECODE is set.
+    env = os.environ | {"PYTHONPYCACHEPREFIX": bytecode, "PYTHONDONTWRITEBYTECODE": ""}
     command = [sys.executable, "-c", _TIMED.format(statement)]
-    done = subprocess.run(command, cwd=ROOT, stdout=subprocess.PIPE, timeout=60)
+    done = subprocess.run(command, cwd=ROOT, env=env, stdout=subprocess.PIPE, timeout=60)
     if done.returncode:
         raise WorkerFailed(f"`{statement}` failed: its traceback is above")
     return float(done.stdout)
