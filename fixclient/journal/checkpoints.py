@@ -21,8 +21,11 @@ class Checkpoints:
         self._pages += pages
         if self._pages >= _PAGES_BETWEEN and not (self._thread and self._thread.is_alive()):
             self._pages = 0
-            self._thread = threading.Thread(target=self._copy, name="fixclient checkpoint")
-            self._thread.start()
+            thread = threading.Thread(target=self._copy, name="fixclient checkpoint")
+            # The commit is made, and must not seem to fail. With no thread, the backstop copies.
+            with suppress(RuntimeError):
+                thread.start()
+                self._thread = thread
 
     def finish(self) -> None:
         if self._thread and self._thread is not threading.current_thread():

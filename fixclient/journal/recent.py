@@ -3,7 +3,7 @@
 Written to the tables, one order touches six pages. Here it overwrites one slot, in one page.
 
 Invariants:
-- A session's slots count from its first, for as long as they have the session's generation.
+- The slots that count have the session's generation, and run from its first with no gap.
 - Writing to the tables takes in every such slot, and starts a new generation in that transaction.
 - A commit gets a slot only if folding cannot fail on it, or give another result than it would.
 """
@@ -11,9 +11,7 @@ Invariants:
 import sqlite3
 from collections.abc import Sequence
 from contextlib import closing
-from itertools import takewhile
 from json import loads
-from operator import itemgetter
 
 from fixclient.errors import JournalError
 from fixclient.journal.base import Commit
@@ -21,8 +19,9 @@ from fixclient.journal.json_text import dump_json
 from fixclient.session.batch import Record, SequenceNumbers
 
 SLOTS = 512
-# SQLite overwrites a row in place if its size stays the same. Two of these fill a page.
+# SQLite overwrites a row in place if its size stays the same.
 _ENTRY_SIZE = 2000
+_SLOTS_A_PAGE = 2
 _MOST_MESSAGES = 4
 _SLOT_BITS = 32
 _LIMITS = """
@@ -34,6 +33,11 @@ SELECT generation, (SELECT coalesce(max(cursor), 0) FROM fills WHERE session = :
     (SELECT coalesce(max(number), -1) FROM messages
         WHERE session = :session AND epoch = newest.epoch AND outbound = 1)
 FROM sessions, newest WHERE id = :session
+"""
+# As a blob, because sqlite3 would quote the whole of a damaged text in its error.
+_READ_SLOTS = """
+SELECT slot, sessions.generation - recent.generation, CAST(entry AS BLOB) FROM sessions, recent
+WHERE id = ? AND slot >= ? AND slot < ? ORDER BY slot
 """
 
 
@@ -135,14 +139,21 @@ class RecentCommits:
 
 def read_recent(database: sqlite3.Connection, session: int) -> Commit | None:
     """The session's commits that the other tables lack, as one."""
-    whole = _Sum()
-    query = (
-        "SELECT entry, generation = (SELECT generation FROM sessions WHERE id = ?) "
-        "FROM recent WHERE slot >= ? AND slot < ? ORDER BY slot"
-    )
-    with closing(database.execute(query, (session, *_slots_of(session)))) as rows:
-        for entry, _ in takewhile(itemgetter(1), rows):
-            whole.add(_load(entry))
+    whole, (next_slot, end) = _Sum(), _slots_of(session)
+    with closing(database.execute(_READ_SLOTS, (session, next_slot, end))) as rows:
+        for slot, age, entry in rows:
+            if age > 0:
+                # A slot that counts, a page further on, would show that these ones are damaged.
+                if slot >= next_slot + _SLOTS_A_PAGE:
+                    break
+                continue
+            if age < 0 or slot != next_slot:
+                raise _damaged()
+            try:
+                whole.add(_load(entry))
+            except (ValueError, TypeError, AttributeError) as error:
+                raise _damaged() from error
+            next_slot += 1
     return whole.as_commit()
 
 
@@ -155,20 +166,19 @@ def _slots_of(session: int) -> tuple[int, int]:
     return session << _SLOT_BITS, session + 1 << _SLOT_BITS
 
 
-def _load(entry: str) -> Commit:
-    try:
-        numbers, time, messages, orders, fills, positions, values, archived = loads(entry)
-        return Commit(
-            SequenceNumbers._make(numbers),
-            time,
-            [(Record._make([*head, frame.encode("latin-1")]), k) for (*head, frame), k in messages],
-            {int(key): state for key, state in orders.items()},
-            [(cursor, key, fill) for cursor, key, fill in fills],
-            dict(positions),
-            dict(values),
-            {int(key): references for key, references in archived.items()},
-        )
-    except (ValueError, TypeError, AttributeError) as error:
-        raise JournalError(
-            "a commit in the journal is damaged", hint="Restore it from a backup."
-        ) from error
+def _load(entry: bytes) -> Commit:
+    numbers, time, messages, orders, fills, positions, values, archived = loads(entry.decode())
+    return Commit(
+        SequenceNumbers._make(numbers),
+        time,
+        [(Record._make([*head, frame.encode("latin-1")]), key) for (*head, frame), key in messages],
+        {int(key): state for key, state in orders.items()},
+        [(cursor, key, fill) for cursor, key, fill in fills],
+        dict(positions),
+        dict(values),
+        {int(key): references for key, references in archived.items()},
+    )
+
+
+def _damaged() -> JournalError:
+    return JournalError("a commit in the journal is damaged", hint="Restore it from a backup.")

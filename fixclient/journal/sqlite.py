@@ -120,9 +120,9 @@ class SqliteJournal(Journal):
             return
         try:
             # If this fails, the slots still hold it all.
-            with suppress(JournalError), self._database() as database:
-                self._fold(database)
-                drop_slots(database, self._id)
+            with suppress(JournalError), self._database() as database, database:
+                database.execute("BEGIN IMMEDIATE")
+                self._empty_slots(database)
         finally:
             self._release()
 
@@ -146,13 +146,17 @@ class SqliteJournal(Journal):
             database.execute("BEGIN IMMEDIATE")
             if claim:
                 self._claim(database)
-            if unfolded := read_recent(database, self._id):
-                write_commit(database, self._id, unfolded)
-            drop_slots(database, self._id)
+            self._empty_slots(database)
             snapshot = self._snapshot(database)
             recent = RecentCommits(database, self._id)
         self._recent, self.backlogged = recent, False
         return snapshot
+
+    def _empty_slots(self, database: sqlite3.Connection) -> None:
+        """Fold them as the file has them: an interrupted commit leaves memory behind it."""
+        if unfolded := read_recent(database, self._id):
+            write_commit(database, self._id, unfolded)
+        drop_slots(database, self._id)
 
     def _release(self) -> None:
         if self._checkpoints:

@@ -7,11 +7,11 @@ from functools import lru_cache
 from itertools import chain
 
 from fixclient.journal.base import Commit
-from fixclient.wire.fields import to_bytes, to_text
+from fixclient.journal.packed_text import pack, unpack
 
 # Older builds of SQLite take at most 999 parameters.
 _ROWS_AT_ONCE = 128
-_SURROGATE = re.compile("[\udc80-\udcff]")
+_SURROGATE = re.compile("[\ud800-\udfff]")
 
 
 def write_commit(database: sqlite3.Connection, session: int, commit: Commit) -> None:
@@ -53,7 +53,7 @@ def read_texts(rows: Iterable[tuple[str | bytes, str | bytes]]) -> dict[str, str
     """Positions, or session values."""
 
     def text(stored: str | bytes) -> str:
-        return to_text(stored) if isinstance(stored, bytes) else stored
+        return unpack(stored) if isinstance(stored, bytes) else stored
 
     return {text(name): text(value) for name, value in rows}
 
@@ -75,6 +75,6 @@ def _statement(into: str, row: str, session: int, rows: int) -> str:
 
 
 def _storable(texts: Mapping[str, str]) -> Iterable[str | bytes]:
-    """A venue's text can hold bytes outside UTF-8, which SQLite takes only as a blob."""
+    """SQLite takes text with a lone surrogate only as a blob."""
     for text in chain(*texts.items()):
-        yield text if text.isascii() or not _SURROGATE.search(text) else to_bytes(text)
+        yield text if text.isascii() or not _SURROGATE.search(text) else pack(text)

@@ -56,3 +56,23 @@ async def journal(make_journal):
     journal = make_journal()
     await journal.open()
     return journal
+
+
+@pytest.fixture
+def path(tmp_path):
+    return tmp_path / "journal.db"
+
+
+@pytest.fixture
+async def open_file(path):
+    """Opens a session of the SQLite journal at `path`."""
+    made = []
+
+    async def open_file(session="one", path=path, **settings):
+        made.append(journal := SqliteJournal(path, session, "venue", **settings))
+        await journal.open()
+        return journal
+
+    yield open_file
+    for journal in made:
+        await journal.close()

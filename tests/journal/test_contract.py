@@ -72,9 +72,12 @@ async def test_later_values_replace_earlier_ones(journal):
     assert snapshot.values == {"name": "value", "other": "v"}
 
 
-@pytest.mark.parametrize("text", ["'; DROP TABLE fills; --", "日本", "caf\udce9", "a\x00b", "007"])
-async def test_any_text_survives(journal, text):
-    await journal.commit(commit(positions={text: "1"}, values={text: text}))
+@pytest.mark.parametrize("orders", [{}, {1: "{}"}])
+@pytest.mark.parametrize(
+    "text", ["'; DROP TABLE fills; --", "日本", "caf\udce9", "half \ud83d", "a\x00b", "007"]
+)
+async def test_any_text_survives(journal, text, orders):
+    await journal.commit(commit(orders=orders, positions={text: "1"}, values={text: text}))
     snapshot = await journal.open()
     assert (snapshot.positions, snapshot.values) == ({text: "1"}, {text: text})
 

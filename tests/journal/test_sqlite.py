@@ -1,8 +1,6 @@
 import os
 import shutil
-import sqlite3
 import time
-from contextlib import closing
 from decimal import Decimal
 
 import pytest
@@ -14,6 +12,7 @@ from fixclient.session.batch import Record, SequenceNumbers
 from fixclient.sim import OdxSimulator
 from fixclient.venues import odx
 from tests.journal.make_fixture import FIXTURE
+from tests.journal.slots import as_read, execute, unfolded
 from tests.support.venues import make_client
 from tests.support.waiting import drain
 
@@ -30,11 +29,6 @@ def offline_client(path):
     return odx.Client(odx.Config(host="127.0.0.1", port=1, store=path, **names))
 
 
-def execute(path, statement):
-    with closing(sqlite3.connect(path, isolation_level=None)) as database:
-        return database.execute(statement).fetchall()
-
-
 def wipe_table(name):
     def wipe(path):
         [(page,)] = execute(path, f"SELECT rootpage FROM sqlite_master WHERE name = '{name}'")
@@ -46,12 +40,22 @@ def wipe_table(name):
     return wipe
 
 
+async def test_a_version_1_journal_reads_the_same_once_its_slots_are_folded(path):
+    assert unfolded(path) > 0
+    assert execute(path, "SELECT key FROM orders") == [(1,), (2,)]
+    assert execute(path, "SELECT cursor FROM fills") == [(1,)]
+    before = as_read(path, "odx:CLIENT/ODX")
+    assert [len(before[part]) for part in ("messages", "orders", "fills")] == [20, 3, 2]
+    await offline_client(path).sequence_numbers()
+    assert (as_read(path, "odx:CLIENT/ODX"), unfolded(path)) == (before, 0)
+
+
 async def test_a_version_1_journal_opens(path, monkeypatch):
     [(written,)] = execute(path, "SELECT last_active FROM sessions")
     monkeypatch.setattr(time, "time", lambda: written)  # before its finished orders are archived
     async with OdxSimulator() as sim:
         client = make_client(odx, sim, store=path, reset_on_logon=True)
-        assert await client.sequence_numbers() == (11, 8)
+        assert await client.sequence_numbers() == (13, 9)
         async with client:
             fills = await drain(client.fills(after=0))
     assert [(o.cl_ord_id, o.status, o.quantity, o.filled_quantity) for o in client.orders] == [
@@ -72,6 +76,7 @@ async def test_a_version_1_journal_opens(path, monkeypatch):
         (lambda path: path.write_text("host = 'x'\n" * 99), "damaged or is not a journal"),
         (lambda path: os.truncate(path, 8192), "damaged"),
         *[(wipe_table(name), "damaged") for name in ("sessions", "orders", "fills", "messages")],
+        (wipe_table("recent"), "damaged"),
     ],
 )
 async def test_a_newer_or_damaged_file_is_refused_untouched(path, spoil, fault):

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from fixclient.journal.base import Commit
+from fixclient.journal.packed_text import pack
 from fixclient.journal.postgres.ownership import NEW_LEASE, OWNED
-from fixclient.journal.postgres.schema import pack
 
 # An order that is recalled keeps its `archived_state` until it is archived again.
 COMMIT = f"""

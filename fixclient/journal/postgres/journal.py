@@ -14,10 +14,11 @@ from fixclient.journal.base import (
     Snapshot,
     StoredOrder,
 )
+from fixclient.journal.packed_text import pack, unpack
 from fixclient.journal.postgres.commit import COMMIT, arguments_of
 from fixclient.journal.postgres.connection import Row, Unanswered
 from fixclient.journal.postgres.ownership import OWNED, Ownership
-from fixclient.journal.postgres.schema import LARGEST_NUMBER, pack, unpack
+from fixclient.journal.postgres.schema import LARGEST_NUMBER
 from fixclient.journal.postgres.side_connection import SideConnection
 from fixclient.journal.postgres.url import parse_url
 from fixclient.session.batch import Record, SequenceNumbers

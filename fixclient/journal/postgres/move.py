@@ -9,13 +9,13 @@ from typing import Any, NamedTuple
 from fixclient.errors import JournalError, JournalLocked
 from fixclient.journal import schema as sqlite_schema
 from fixclient.journal.lock import try_lock
+from fixclient.journal.packed_text import pack
 from fixclient.journal.postgres import schema
 from fixclient.journal.postgres.connection import Connection, Unanswered
 from fixclient.journal.postgres.url import parse_url
 from fixclient.journal.reader import SqliteSource
 from fixclient.journal.recent import read_recent
 from fixclient.journal.tables import write_commit
-from fixclient.wire.fields import to_text
 
 _ROWS_AT_ONCE = 2000
 
@@ -82,12 +82,21 @@ async def move_journal(path: Path, url: str) -> list[Moved]:
 def _hold_still(file: sqlite3.Connection, path: Path, stack: ExitStack) -> None:
     if file.execute("SELECT 1 FROM sqlite_master WHERE name = 'moved'").fetchall():
         raise JournalError(f"{path} has already been moved to PostgreSQL")
-    for name, owner in file.execute("SELECT name, owner FROM sessions").fetchall():
-        if (lock := try_lock(path, name)) is None:
-            cause = f"session {name} in {path} is in use by {owner}"
-            raise JournalLocked(cause, hint="Close that client first.")
-        stack.callback(lock.close)
+    locked: set[str] = set()
+
+    def lock_sessions() -> None:
+        for name, owner in file.execute("SELECT name, owner FROM sessions").fetchall():
+            if name in locked:
+                continue
+            if (lock := try_lock(path, name)) is None:
+                cause = f"session {name} in {path} is in use by {owner}"
+                raise JournalLocked(cause, hint="Close that client first.")
+            stack.callback(lock.close)
+            locked.add(name)
+
+    lock_sessions()  # first, so that a move that is refused holds up no running client
     file.execute("BEGIN IMMEDIATE")
+    lock_sessions()  # any that was opened meanwhile
     for (session,) in file.execute("SELECT id FROM sessions").fetchall():
         if unfolded := read_recent(file, session):
             write_commit(file, session, unfolded)
@@ -131,7 +140,7 @@ def _converted(columns: list[str], row: tuple[Any, ...]) -> Iterator[Any]:
     for column, value in zip(columns, row, strict=True):
         if column in ("outbound", "live"):
             yield bool(value)
-        elif isinstance(value, str | bytes) and column != "frame":
-            yield schema.pack(value if isinstance(value, str) else to_text(value))
+        elif isinstance(value, str):  # text that the file holds as a blob is packed already
+            yield pack(value)
         else:
             yield value

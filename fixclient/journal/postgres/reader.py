@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 from typing import Any, TypeVar
 
 from fixclient.errors import JournalError
+from fixclient.journal.packed_text import unpack
 from fixclient.journal.postgres.connection import Row
-from fixclient.journal.postgres.schema import unpack
 from fixclient.journal.postgres.side_connection import SideConnection
 from fixclient.journal.postgres.url import parse_url
 from fixclient.journal.reader import PAGE_SIZE, JournalReader, StoredSession

@@ -120,15 +120,3 @@ async def create_tables(connection: Connection) -> None:
     if not await check_format(connection):
         await connection.run_script(_CREATE)
         await check_format(connection)  # another release may have got there first
-
-
-def pack(text: str) -> bytes:
-    return text.encode("utf-8", "surrogatepass")
-
-
-def unpack(stored: bytes) -> str:
-    try:
-        return stored.decode("utf-8", "surrogatepass")
-    except UnicodeDecodeError:
-        hint = "Restore it from a backup."
-        raise JournalError("text in the journal is damaged", hint=hint) from None

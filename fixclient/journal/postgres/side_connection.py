@@ -4,6 +4,7 @@ import asyncio
 from typing import Any
 
 from fixclient.errors import JournalError
+from fixclient.journal.packed_text import unpack
 from fixclient.journal.postgres import schema
 from fixclient.journal.postgres.connection import Connection, Row, Unanswered
 from fixclient.journal.postgres.url import DatabaseUrl
@@ -52,7 +53,7 @@ class SideConnection:
 
     async def fills(self, session: int, after: int, limit: int) -> list[str]:
         rows = await self.fetch(_FILLS, session, min(after, schema.LARGEST_NUMBER), limit)
-        return [schema.unpack(fill) for (fill,) in rows]
+        return [unpack(fill) for (fill,) in rows]
 
     def abort(self) -> None:
         self._closed = True
