@@ -4,6 +4,7 @@ The driver knows no socket and no event loop. Commands only queue; `step` alone 
 a journal that suspends cannot interleave two steps.
 """
 
+from asyncio import CancelledError
 from collections import deque
 from collections.abc import Callable, Mapping
 from functools import partial
@@ -178,6 +179,11 @@ class Driver:
             return
         except Exception:
             self._publish(self._abandon(step, values, FixError("the client met an internal error")))
+            raise
+        except (KeyboardInterrupt, SystemExit, CancelledError):
+            # These can land on either side of the commit, and closing the client steps again.
+            self.failure = doubt = CommitUncertain("the client was interrupted")
+            self._publish([*self._abandon(step, values, doubt), Ended(doubt)])
             raise
         if frames := session.batch.frames:
             data = b"".join(frames)
