@@ -46,7 +46,7 @@ async def file(tmp_path):
         orders = {1: "live", 2: "archived", 3: "recalled"}
         await journal.commit(sending(1, orders=orders, archived={2: ["11=A"], 3: ["11=B"]}))
         commit = Commit(SequenceNumbers(7, 8, 1, 2.5), 9.5, reports, {3: session}, [(1, 2, "日本")])
-        commit.positions, commit.values = {"caf\udce9": "007"}, {"a\x00": session}
+        commit = commit._replace(positions={"caf\udce9": "007"}, values={"a\x00": session})
         await journal.commit(commit)
         await journal.close()
     return tmp_path / "a.db"
