@@ -14,7 +14,7 @@ from fixclient.errors import FixError, InvalidMessage, NotSent
 from fixclient.messages.base import Message
 from fixclient.trading.events import Outcome, unanswered
 from fixclient.trading.state import Action, OrderStatus, Pending
-from fixclient.wire.fields import Frame, to_text
+from fixclient.wire.fields import Frame, mask_secrets, to_text
 from fixclient.wire.values import parse_decimal
 
 if TYPE_CHECKING:
@@ -149,4 +149,5 @@ def _replace(request: Request, cl_ord_id: str) -> Pending:
         except ValueError as error:
             raise InvalidMessage(f"tag {tag} of the replace is {error}") from None
 
-    return Pending(Action.REPLACE, cl_ord_id, 0, 0, number(38), number(44), to_text(request.body))
+    terms = to_text(mask_secrets(request.body))
+    return Pending(Action.REPLACE, cl_ord_id, 0, 0, number(38), number(44), terms)

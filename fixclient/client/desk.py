@@ -28,7 +28,7 @@ from fixclient.trading.events import (
     unanswered,
 )
 from fixclient.trading.state import ZERO, Action, Fill, OrderState, OrderStatus, Pending
-from fixclient.wire.fields import Frame, to_text
+from fixclient.wire.fields import Frame, mask_secrets, to_text
 
 _NEW = Action.NEW  # bound once, because looking up an enum's member is slow
 
@@ -88,7 +88,7 @@ class Desk:
         account = message.__dict__.get("account") or forms.account
         state = OrderState(
             0, PENDING_NEW, cl_ord_id, symbol, side, quantity, price, account, None, ZERO, None,
-            (cl_ord_id,), to_text(request.body),
+            (cl_ord_id,), to_text(mask_secrets(request.body)),
         )  # fmt: skip
         if engine is None:
             if not (earlier and is_same_order(earlier._state, state)):

@@ -15,7 +15,7 @@ from fixclient.trading.exposure import Leg
 from fixclient.trading.ids import ClOrdIds
 from fixclient.trading.index import is_adopted
 from fixclient.trading.state import OrderState, direction
-from fixclient.wire.fields import to_bytes
+from fixclient.wire.fields import to_bytes, without_secrets
 
 Number = Decimal | int | str | float
 
@@ -29,8 +29,11 @@ class Terms(NamedTuple):
 
 
 def latest_terms(order: OrderState) -> bytes:
-    """The last replace that was accepted, or else the order, or the report it was adopted from."""
-    return to_bytes(order.amended_terms or order.terms)
+    """The last replace that was accepted, or else the order, or the report it was adopted from.
+
+    Secrets are left out: only their masks are kept, and a mask must never be sent.
+    """
+    return without_secrets(to_bytes(order.amended_terms or order.terms))
 
 
 def has_reported_terms(order: OrderState) -> bool:

@@ -66,16 +66,27 @@ def join_fields(fields: Iterable[tuple[int, object]]) -> bytes:
     return to_bytes("".join([f"{tag}={value}\x01" for tag, value in fields]))
 
 
-def mask_secrets(frame: bytes) -> bytes:
-    """The frame with passwords and RawData(96) overwritten. Its length is kept."""
-    if not _has_secret(frame):
-        return frame
-    masked, blank = bytearray(frame), _blank_data(frame)
+def mask_secrets(data: bytes) -> bytes:
+    """A frame or body with passwords and RawData(96) overwritten. Its length is kept."""
+    if not _has_secret(data):
+        return data
+    masked, blank = bytearray(b"\x01" + data), _blank_data(b"\x01" + data)
     for secret in _SECRET.finditer(blank):
         end = blank.find(b"\x01", secret.end())
-        end = len(frame) if end < 0 else end
+        end = len(blank) if end < 0 else end
         masked[secret.end() : end] = b"*" * (end - secret.end())
-    return bytes(masked)
+    return bytes(masked[1:])
+
+
+def without_secrets(body: bytes) -> bytes:
+    """The body less its secrets and their length fields."""
+    if not _has_secret(body):
+        return body
+    return join_fields(
+        (tag, value)
+        for tag, value in split_fields(body)
+        if DATA_TAG_AFTER.get(tag, tag) not in SECRET_TAGS
+    )
 
 
 def _blank_data(data: bytes) -> bytes:

@@ -1,4 +1,4 @@
-from fixclient.wire.fields import Frame, mask_secrets, split_fields
+from fixclient.wire.fields import Frame, mask_secrets, split_fields, without_secrets
 from tests.support.frames import frame, text
 
 
@@ -25,3 +25,10 @@ def test_secrets_are_masked_in_place():
         "35=A|95=5|96=*****|553=me|554=*******|925=***"
     )
     assert "hunter2" not in repr(Frame(raw))
+
+
+def test_a_body_may_start_with_a_secret():
+    body = b"95=3\x0196=a\x01b\x0155=X\x01554=hunter2\x01"
+    assert mask_secrets(body) == b"95=3\x0196=***\x0155=X\x01554=*******\x01"
+    assert mask_secrets(b"554=ab\x01") == b"554=**\x01"
+    assert without_secrets(body) == without_secrets(mask_secrets(body)) == b"55=X\x01"

@@ -30,7 +30,7 @@ from fixclient.venues.standard.versions import (
     is_built_in,
     order_fields_to_check,
 )
-from fixclient.wire.fields import split_fields
+from fixclient.wire.fields import split_fields, to_bytes
 
 # The messages whose ClOrdID and TransactTime the client fills in.
 FILLED_IN = frozenset("DFGq")
@@ -178,7 +178,7 @@ class Forms(OrderForms):
         if not is_built_in(model) or has_reported_terms(order):
             return
         known = _all_tags(table_of(model))
-        for tag, _ in split_fields(latest_terms(order)):
+        for tag, _ in split_fields(to_bytes(order.amended_terms or order.terms)):
             if tag not in known or not has_field(self._version, "D", tag):
                 raise InvalidMessage(
                     f"a replace would drop tag {tag} from the order",
