@@ -11,7 +11,7 @@ from fixclient.journal.json_text import dump_json
 from fixclient.messages.enums import Side
 from fixclient.trading.state import Action, Fill, FillKind, OrderState, OrderStatus, Pending
 
-# An order is an array, in this order. Stored journals depend on it: add to the ends only.
+# An order is an array, in this order. Stored journals depend on it: a change needs a migration.
 _ORDER_FIELDS = (
     "key", "status", "cl_ord_id", "symbol", "side", "quantity", "price", "account", "order_id",
     "filled_quantity", "reason", "cl_ord_ids", "terms", "amended_terms", "pending", "epoch",

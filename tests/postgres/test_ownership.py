@@ -67,7 +67,7 @@ async def test_the_fence_alone_stops_a_former_owner(make_journal, store, sql):
     everything = sending(
         2, orders={1: "{}"}, fills=[(1, 1, "{}")], positions={"X": "1"}, values={"a": "b"}
     )
-    everything.archived = {1: ["11=A"]}
+    everything = everything._replace(archived={1: ["11=A"]})
     for call in (owner.commit(everything), owner.sent(1, range(9)), owner.recall("11=A")):
         with pytest.raises(JournalLocked, match="taken over"):
             await call
