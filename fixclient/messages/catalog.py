@@ -32,7 +32,7 @@ class Catalog:
         """Read one whole frame. Raises MalformedMessage if its framing is wrong."""
         decoder = self._decoders.get(checked_msg_type(frame))
         if decoder is not None:
-            return decoder.read_regular(frame) or decoder.read(frame)
+            return decoder.read_regular(frame) or decoder.read_irregular(frame)
         if not isinstance(frame, bytes | bytearray | memoryview):
             raise MalformedMessage(f"a frame is bytes, not {type(frame).__name__}")
         frame = bytes(frame)
@@ -43,7 +43,7 @@ class Catalog:
         """Read a frame whose framing has been checked. It never raises."""
         decoder = self._decoders.get(frame.msg_type)
         if decoder is not None:
-            return decoder.read_regular(frame.raw) or decoder.read(frame.raw)
+            return decoder.read_regular(frame.raw) or decoder.read_irregular(frame.raw)
         subtype_tag = self._subtype_tags.get(frame.msg_type)
         subtype = frame.get(subtype_tag) if subtype_tag else None
         model = self._by_type.get((frame.msg_type, subtype))

@@ -20,7 +20,10 @@ class ModelDecoder(Generic[M]):
 
     def read(self, data: bytes) -> M:
         message: M | None = self.read_regular(data)
-        return read_tolerantly(self._model, data, self._ignored) if message is None else message
+        return self.read_irregular(data) if message is None else message
+
+    def read_irregular(self, data: bytes) -> M:
+        return read_tolerantly(self._model, data, self._ignored)
 
 
 @cache
