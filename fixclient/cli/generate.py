@@ -5,6 +5,7 @@ from typing import Annotated
 
 import typer
 
+from fixclient.cli.tables import counted
 from fixclient.errors import printable
 
 
@@ -33,5 +34,4 @@ def generate(
     wanted = [name for names in message or () for name in names.replace(",", " ").split()]
     messages = choose_messages(parsed, wanted)
     write_package(render_package(parsed, messages), output)
-    counted = "1 message" if len(messages) == 1 else f"{len(messages)} messages"
-    typer.echo(printable(f"Wrote {counted} to {output}"))
+    typer.echo(printable(f"Wrote {counted(len(messages), 'message')} to {output}"))

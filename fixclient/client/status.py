@@ -5,7 +5,6 @@ A venue that takes them extends `StatusClient`, and reads its reports with `Stat
 
 import asyncio
 from abc import ABC, abstractmethod
-from typing import TypeGuard
 
 from fixclient.client.base import ConfigT
 from fixclient.client.forms import OrderForms
@@ -42,7 +41,7 @@ class StatusReports(StandardReports):
                 return _no_such_order(message.cl_ord_id, message.ord_rej_reason, message.text)
             if message.ord_status == OrdStatus.PENDING_NEW:
                 return None  # it settles nothing, and would start a wait that has no timeout
-        elif _refuses_a_status_request(message):
+        elif isinstance(message, BusinessMessageReject) and message.ref_msg_type == _STATUS_REQUEST:
             reason = message.business_reject_reason
             if reason == BusinessRejectReason.UNKNOWN_ID:
                 return _no_such_order(message.business_reject_ref_id, reason, message.text)
@@ -158,11 +157,6 @@ class StatusClient(TradingClient[ConfigT], ABC):
         if self._settling:
             self._settling.cancel()
         self._settling = None
-
-
-def _refuses_a_status_request(message: Message) -> TypeGuard[BusinessMessageReject]:
-    is_reject = message.msg_type == "j" and isinstance(message, BusinessMessageReject)
-    return is_reject and message.__dict__["ref_msg_type"] == _STATUS_REQUEST
 
 
 def _is_in_doubt(order: Order) -> bool:

@@ -13,6 +13,18 @@ REPORTS_KEPT = 100
 NOTHING: Mapping[Any, Any] = {}
 
 
+def damaged(what: str) -> JournalError:
+    return JournalError(f"{what} in the journal is damaged", hint="Restore it from a backup.")
+
+
+def check_version(name: str, version: int) -> None:
+    if version > SCHEMA_VERSION:
+        raise JournalError(
+            f"{name} has journal format {version}, and this release reads up to {SCHEMA_VERSION}",
+            hint="Upgrade fixclient.",
+        )
+
+
 class CommitUncertain(JournalError):
     """The commit may have been applied. Only reading the journal again can tell."""
 

@@ -1,6 +1,6 @@
 """Any `str` as bytes. A venue's bytes outside UTF-8 reach the journal as lone surrogates."""
 
-from fixclient.errors import JournalError
+from fixclient.journal.base import damaged
 
 
 def pack(text: str) -> bytes:
@@ -11,5 +11,4 @@ def unpack(stored: bytes) -> str:
     try:
         return stored.decode("utf-8", "surrogatepass")
     except UnicodeDecodeError:
-        hint = "Restore it from a backup."
-        raise JournalError("text in the journal is damaged", hint=hint) from None
+        raise damaged("text") from None

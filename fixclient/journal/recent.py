@@ -13,8 +13,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from json import loads
 
-from fixclient.errors import JournalError
-from fixclient.journal.base import Commit
+from fixclient.journal.base import Commit, damaged
 from fixclient.journal.json_text import dump_json
 from fixclient.session.batch import Record, SequenceNumbers
 
@@ -148,11 +147,11 @@ def read_recent(database: sqlite3.Connection, session: int) -> Commit | None:
                     break
                 continue
             if age < 0 or slot != next_slot:
-                raise _damaged()
+                raise damaged("a commit")
             try:
                 whole.add(_load(entry))
             except (ValueError, TypeError, AttributeError) as error:
-                raise _damaged() from error
+                raise damaged("a commit") from error
             next_slot += 1
     return whole.as_commit()
 
@@ -178,7 +177,3 @@ def _load(entry: bytes) -> Commit:
         dict(values),
         {int(key): references for key, references in archived.items()},
     )
-
-
-def _damaged() -> JournalError:
-    return JournalError("a commit in the journal is damaged", hint="Restore it from a backup.")

@@ -6,7 +6,7 @@ from contextlib import closing, suppress
 from pathlib import Path
 
 from fixclient.errors import JournalError
-from fixclient.journal.base import SCHEMA_VERSION
+from fixclient.journal.base import SCHEMA_VERSION, check_version
 
 APPLICATION_ID = int.from_bytes(b"FIXJ")
 
@@ -115,11 +115,7 @@ def check_format(database: sqlite3.Connection, name: str) -> bool:
         return False
     if application_id != APPLICATION_ID:
         raise JournalError(f"{name} is not a fixclient journal", hint="Give `store` another path.")
-    if version > SCHEMA_VERSION:
-        raise JournalError(
-            f"{name} has journal format {version}, and this release reads up to {SCHEMA_VERSION}",
-            hint="Upgrade fixclient.",
-        )
+    check_version(name, version)
     return True
 
 

@@ -13,7 +13,7 @@ from fixclient.messages.base import Message
 from fixclient.messages.table import HEADER_TAGS
 from fixclient.wire import values
 from fixclient.wire.fields import (
-    DATA_TAG_AFTER,
+    LENGTH_TAG_OF,
     SECRET_TAGS,
     SOH,
     Field,
@@ -27,7 +27,6 @@ from fixclient.wire.fields import (
 Tags = Mapping[int, Any] | Iterable[tuple[int, Any]]
 
 _SESSION_TAGS = frozenset({8, 9, 10, 34, 35, 43, 49, 52, 56, 122})
-_LENGTH_TAG_OF = {data: length for length, data in DATA_TAG_AFTER.items()}
 
 
 class RawMessage(Message):
@@ -106,7 +105,7 @@ def format_tags(fields: Tags, decimals: int = 3) -> list[Field]:
 
 
 def _length_needed(tag: int, text: str, before: Field | None) -> list[Field]:
-    size, length_tag = len(to_bytes(text)), _LENGTH_TAG_OF.get(tag)
+    size, length_tag = len(to_bytes(text)), LENGTH_TAG_OF.get(tag)
     if not size:
         raise ValueError("must not be empty")
     if length_tag is None:

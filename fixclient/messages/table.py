@@ -23,7 +23,7 @@ from pydantic.fields import FieldInfo
 
 from fixclient.accelerator import speedups
 from fixclient.wire import values
-from fixclient.wire.fields import DATA_TAG_AFTER, to_bytes, to_text
+from fixclient.wire.fields import LENGTH_TAG_OF, to_bytes, to_text
 
 MAX_GROUP_DEPTH = 8
 HEADER_TAGS = frozenset({
@@ -31,7 +31,6 @@ HEADER_TAGS = frozenset({
     143, 144, 145, 212, 213, 347, 369, 370, 627, 628, 629, 630, 1128, 1129, 1156,
 })  # fmt: skip
 
-_LENGTH_TAG_OF = {data: length for length, data in DATA_TAG_AFTER.items()}
 _ACRONYMS = {"id": "ID", "md": "MD", "ioi": "IOI", "cfi": "CFI"}
 _VALIDATORS = (AfterValidator, BeforeValidator, PlainValidator, WrapValidator)
 
@@ -145,7 +144,7 @@ def _compile(model: type[BaseModel], name: str, info: FieldInfo, depth: int) -> 
         return Slot(
             *common, values.parse_decimal, _limited_decimal_format(places[0]), None, places[0]
         )
-    return Slot(*common, *_converters(kind), _LENGTH_TAG_OF.get(tag.number))
+    return Slot(*common, *_converters(kind), LENGTH_TAG_OF.get(tag.number))
 
 
 def _unwrap(kind: Any, metadata: list[Any]) -> tuple[Any, list[Any]]:

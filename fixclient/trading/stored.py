@@ -6,7 +6,7 @@ from decimal import Decimal
 from json import loads
 from typing import Any
 
-from fixclient.errors import JournalError
+from fixclient.journal.base import damaged
 from fixclient.journal.json_text import dump_json
 from fixclient.messages.enums import Side
 from fixclient.trading.state import Action, Fill, FillKind, OrderState, OrderStatus, Pending
@@ -36,7 +36,7 @@ def load_order(text: str) -> OrderState:
         fields["pending"] = tuple(map(_load_pending, fields["pending"]))
         return OrderState(**fields)
     except _UNREADABLE as error:
-        raise _damaged("an order") from error
+        raise damaged("an order") from error
 
 
 def _load_pending(values: list[Any]) -> Pending:
@@ -52,21 +52,17 @@ def load_fill(text: str) -> Fill:
         fields["time"] = datetime.fromisoformat(fields["time"])
         return Fill(**fields)
     except _UNREADABLE as error:
-        raise _damaged("a fill") from error
+        raise damaged("a fill") from error
 
 
 def load_positions(stored: dict[str, str]) -> dict[str, Decimal]:
     try:
         return {symbol: Decimal(held) for symbol, held in stored.items()}
     except _UNREADABLE as error:
-        raise _damaged("a position") from error
+        raise damaged("a position") from error
 
 
 _UNREADABLE = (ValueError, TypeError, KeyError, AttributeError, ArithmeticError)
-
-
-def _damaged(what: str) -> JournalError:
-    return JournalError(f"{what} in the journal is damaged", hint="Restore it from a backup.")
 
 
 def _revive(fields: dict[str, Any]) -> dict[str, Any]:

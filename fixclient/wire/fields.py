@@ -17,6 +17,7 @@ DATA_TAG_AFTER = {
     358: 359, 360: 361, 362: 363, 364: 365, 445: 446, 618: 619, 621: 622, 1184: 1185,
     1277: 1278, 1280: 1281, 1282: 1283, 1397: 1398, 1401: 1402, 1403: 1404, 1468: 1469,
 }  # fmt: skip
+LENGTH_TAG_OF = {data: length for length, data in DATA_TAG_AFTER.items()}
 SECRET_TAGS = frozenset({96, 554, 925, 1402, 1404})
 NO_TAG = 0
 

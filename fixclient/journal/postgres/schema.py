@@ -1,7 +1,7 @@
 """The PostgreSQL journal's format. All sessions share the tables of the schema `fixclient`."""
 
 from fixclient.errors import JournalError
-from fixclient.journal.base import SCHEMA_VERSION
+from fixclient.journal.base import SCHEMA_VERSION, check_version
 from fixclient.journal.postgres.connection import Connection
 
 LARGEST_NUMBER = 2**63 - 1
@@ -108,11 +108,7 @@ async def check_format(connection: Connection) -> bool:
     if not rows:
         cause = f"the schema `fixclient` in {name} is not a fixclient journal"
         raise JournalError(cause, hint="Give `store` another database.")
-    if (version := rows[0][0]) > SCHEMA_VERSION:
-        raise JournalError(
-            f"{name} has journal format {version}, and this release reads up to {SCHEMA_VERSION}",
-            hint="Upgrade fixclient.",
-        )
+    check_version(name, rows[0][0])
     return True
 
 

@@ -32,7 +32,6 @@ class SessionClient(BaseClient[Config]):
         self._clock_offset = timedelta()
         self._known_password = config.password
         self._handlers[notices.Loaded] = lambda loaded: self._stored.update(loaded.values)
-        self._handlers[batch.Replayed] = self._on_replayed
         self._handlers[batch.Irregular] = self._on_irregular
 
     async def change_password(self, new_password: str | SecretStr) -> None:

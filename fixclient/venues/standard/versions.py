@@ -74,7 +74,7 @@ def order_fields_to_check(version: Version) -> frozenset[str]:
 
 def fit_to_version(message: M, version: Version) -> M:
     """Refuse what the version lacks. A user's own model speaks for the broker, so is not held."""
-    if BUILT_IN.get(message.msg_type) is not type(message):
+    if not is_built_in(type(message)):
         return message
     name = type(message).__name__
     if version not in _MESSAGES.get(message.msg_type, _EVERY):
